@@ -1,0 +1,1 @@
+//! SVG figures, tables and offline report pages from plain arrays.
