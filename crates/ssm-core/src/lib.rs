@@ -1,12 +1,26 @@
-//! Distributions, special functions and the types shared by the ssm crates.
+#![doc = include_str!("../README.md")]
 
+mod comparison;
 pub mod distribution;
 mod error;
 #[doc(hidden)]
 pub mod internal;
+pub mod normality;
+mod parameter;
+mod progress;
 pub mod random;
+mod residual;
+mod series;
 pub mod special;
+pub mod statistics;
+mod summary;
 
+pub use comparison::{Candidate, Comparison, Criterion};
 pub use error::{Error, Result};
 pub use ndarray;
 pub use ndarray_rand::rand;
+pub use parameter::{Domain, Parameter};
+pub use progress::Progress;
+pub use residual::{PseudoResidual, PseudoResiduals};
+pub use series::Series;
+pub use summary::{Estimate, FitStatus, FitSummary};

@@ -3,3 +3,8 @@
 #![allow(clippy::missing_errors_doc, reason = "not part of the documented surface")]
 
 pub mod check;
+pub mod allocate;
+pub mod estimate;
+pub mod layout;
+pub mod parallel;
+pub mod simd;

@@ -1,0 +1,79 @@
+//! Standard errors from the observed information.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::chart::{Chart, groups};
+use super::{Objective, on_boundary};
+use crate::{Parameter, Result};
+
+/// The step for differencing the gradient, in standard errors.
+const STEP: f64 = 1e-3;
+/// A direction with less than this share of its own curvature left is taken as unidentified.
+const LEAST_PIVOT: f64 = 1e-7;
+
+/// The standard error of each parameter, with `None` for those on a boundary, which are held
+/// fixed. `None` altogether if the information is not positive definite.
+pub fn standard_errors(
+    parameters: &[Parameter],
+    objective: &mut Objective,
+) -> Result<Option<Vec<Option<f64>>>> {
+    let chart = Chart::new(parameters);
+    let free = free_coordinates(parameters);
+    let mut objective = chart.pull_back(objective);
+    let mut hessian = DMatrix::zeros(free.len(), free.len());
+    let mut jacobian = DMatrix::zeros(free.len(), parameters.len());
+
+    for (row, &coordinate) in free.iter().enumerate() {
+        let mut at = |step: f64| -> Result<Option<_>> {
+            let mut position = vec![0.0; parameters.len()];
+            position[coordinate] = step;
+            let mut gradient = position.clone();
+            let feasible = objective(&position, &mut gradient)?.is_some();
+            let gradient = DVector::from_iterator(free.len(), free.iter().map(|&i| gradient[i]));
+            Ok(feasible.then(|| (DVector::from(chart.values(&position)), gradient)))
+        };
+        let (Some(above), Some(below)) = (at(STEP)?, at(-STEP)?) else { return Ok(None) };
+        // Both use the change that rounding let through, so a large offset does no harm.
+        jacobian.set_row(row, &(above.0 - below.0).transpose());
+        hessian.set_row(row, &(above.1 - below.1).transpose());
+        let width = realized_width(&chart, parameters, coordinate, jacobian[(row, coordinate)]);
+        jacobian.row_mut(row).unscale_mut(width);
+        hessian.row_mut(row).unscale_mut(width);
+    }
+
+    let information = (&hessian + hessian.transpose()) * -0.5;
+    let Some(factor) = information.clone().cholesky().map(|cholesky| cholesky.unpack()) else {
+        return Ok(None);
+    };
+    let identified = (0..free.len())
+        .all(|i| factor[(i, i)].powi(2) > LEAST_PIVOT * information[(i, i)].max(1.0));
+    if !identified || !factor.solve_lower_triangular_mut(&mut jacobian) {
+        return Ok(None);
+    }
+    let errors = parameters.iter().zip(jacobian.column_iter()).map(|(parameter, column)| {
+        // Scaled so that squaring cannot overflow or underflow.
+        let largest = column.amax();
+        (!on_boundary(parameter) && largest > 0.0).then(|| largest * (column / largest).norm())
+    });
+    Ok(Some(errors.collect()))
+}
+
+/// The width of the difference that was really taken, given the `change` in the value.
+fn realized_width(chart: &Chart, parameters: &[Parameter], coordinate: usize, change: f64) -> f64 {
+    match parameters[coordinate].domain {
+        crate::Domain::Real { .. } => {
+            change / chart.values_and_slopes(&vec![0.0; parameters.len()]).1[coordinate]
+        }
+        _ => 2.0 * STEP,
+    }
+}
+
+/// Every coordinate but those on a boundary and the largest of each set of probabilities.
+fn free_coordinates(parameters: &[Parameter]) -> Vec<usize> {
+    let by_value = |a: &usize, b: &usize| parameters[*a].value.total_cmp(&parameters[*b].value);
+    let determined: Vec<usize> =
+        groups(parameters).into_iter().filter_map(|group| group.max_by(by_value)).collect();
+    (0..parameters.len())
+        .filter(|index| !determined.contains(index) && !on_boundary(&parameters[*index]))
+        .collect()
+}
