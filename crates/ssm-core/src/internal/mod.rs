@@ -8,3 +8,4 @@ pub mod estimate;
 pub mod layout;
 pub mod parallel;
 pub mod simd;
+pub mod root;
