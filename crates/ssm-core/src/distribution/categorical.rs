@@ -2,7 +2,7 @@
 
 use ndarray_rand::rand::{Rng, RngCore};
 
-use super::{Distribution, counts::is_count, ln_no_mass};
+use super::{Distribution, counts::is_count, zero_unless_missing};
 use crate::{Result, internal::check, special::Tails};
 
 /// A choice among the categories 0, 1, …, k − 1.
@@ -68,7 +68,7 @@ impl Distribution for Categorical {
     fn density(&self, x: f64) -> f64 {
         match self.probabilities.get(x as usize) {
             Some(&probability) if is_count(x) => probability,
-            _ => ln_no_mass(x).exp(),
+            _ => zero_unless_missing(x),
         }
     }
 

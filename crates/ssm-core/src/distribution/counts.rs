@@ -102,7 +102,7 @@ pub struct NegativeBinomial {
 
 parameters!(NegativeBinomial {
     /// The mean.
-    rate as "mean",
+    rate [rename = "mean"],
     /// The dispersion, which is the reciprocal of the size.
     dispersion,
 });

@@ -144,9 +144,10 @@ pub struct Split {
 /// estimate.
 ///
 /// ```
-/// use ssm_core::distribution::{Influence, Normal};
+/// use ssm_core::distribution::{Cauchy, Influence, Normal};
 ///
 /// assert_eq!(Normal::new(0.0, 1.0)?.influence(100.0), 100.0);
+/// assert!(Cauchy::new(0.0, 1.0)?.influence(100.0) < 0.02);
 /// # Ok::<(), ssm_core::Error>(())
 /// ```
 pub trait Influence {
@@ -160,6 +161,11 @@ pub trait Influence {
 /// The log of no probability at `x`, keeping a missing `x` missing.
 pub(super) fn ln_no_mass(x: f64) -> f64 {
     if x.is_nan() { x } else { f64::NEG_INFINITY }
+}
+
+/// Zero at `x`, keeping a missing `x` missing.
+pub(super) fn zero_unless_missing(x: f64) -> f64 {
+    if x.is_nan() { x } else { 0.0 }
 }
 
 /// A moment, unless it has overflowed.

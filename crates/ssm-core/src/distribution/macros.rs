@@ -1,8 +1,9 @@
 //! The parts of a family that would otherwise be written out for each one.
 
 /// Accessors for the fields that `new` takes, in its order, and storage of those fields alone.
+/// Brackets after a field hold its serde attributes.
 macro_rules! parameters {
-    ($family:ident { $($(#[$doc:meta])+ $field:ident $(as $stored:literal)? $(with $codec:literal)?,)+ }) => {
+    ($family:ident { $($(#[$doc:meta])+ $field:ident $([$($storage:tt)+])?,)+ }) => {
         impl $family {
             $($(#[$doc])+
             pub fn $field(&self) -> f64 {
@@ -17,7 +18,7 @@ macro_rules! parameters {
             #[derive(Serialize, Deserialize)]
             #[serde(deny_unknown_fields)]
             struct Parameters {
-                $($(#[serde(rename = $stored)])? $(#[serde(with = $codec)])? $field: f64,)+
+                $($(#[serde($($storage)+)])? $field: f64,)+
             }
 
             impl Serialize for $family {

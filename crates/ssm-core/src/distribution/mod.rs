@@ -19,20 +19,36 @@
 #[macro_use]
 mod macros;
 
+mod beta;
 mod categorical;
 mod counts;
 mod draw;
+mod extreme_value;
+mod family;
 mod gamma;
 mod interface;
 mod inversion;
+mod laplace;
 mod mixture;
 mod normal;
+mod point_mass;
+mod student;
+mod truncated_normal;
+mod uniform;
 
+pub use beta::Beta;
 pub use categorical::Categorical;
 pub use counts::{NegativeBinomial, Poisson};
+pub use extreme_value::{ExponentiatedGumbel, GevMaxima, GevMinima};
+pub use family::{Family, Noise};
 pub use gamma::{Gamma, InverseGamma};
 pub use interface::{Distribution, Influence, Split};
+pub use laplace::GeneralizedLaplace;
 pub use mixture::Mixture;
 pub use normal::Normal;
+pub use point_mass::PointMass;
+pub use student::{Cauchy, PearsonVii, StudentT};
+pub use truncated_normal::TruncatedNormal;
+pub use uniform::Uniform;
 
-use interface::{if_finite, ln_no_mass};
+use interface::{if_finite, ln_no_mass, zero_unless_missing};

@@ -29,7 +29,7 @@ pub struct Normal {
 
 parameters!(Normal {
     /// The mean.
-    location as "mean",
+    location [rename = "mean"],
     /// The standard deviation.
     sd,
 });
