@@ -1,1 +1,21 @@
-//! SVG figures, tables and offline report pages from plain arrays.
+#![doc = include_str!("../README.md")]
+
+mod axis;
+mod draw;
+mod error;
+mod figure;
+mod layer;
+mod listing;
+mod page;
+mod panel;
+mod style;
+mod table;
+mod text;
+
+pub use error::{Error, Result};
+pub use figure::Figure;
+pub use layer::Layer;
+pub use page::Page;
+pub use panel::Panel;
+pub use style::Color;
+pub use table::Table;
