@@ -20,7 +20,7 @@ const BOLD_WIDTH: f64 = 1.08;
 /// Above and below each row of panels.
 const PADDING: f64 = 6.0;
 /// Between the frame and a title or legend.
-const HEADING_GAP: f64 = 4.0;
+const HEADING_GAP: f64 = 6.0;
 /// The part of a panel's height that goes to padding and to an x axis with a one-line title.
 const HEIGHT_AROUND_FRAME: f64 = 53.0;
 /// A column grows if its labels would leave less than this for the frame.

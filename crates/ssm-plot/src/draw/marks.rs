@@ -119,18 +119,14 @@ impl Canvas {
     fn line(&self, points: impl Iterator<Item = Point>, style: Style, kind: Kind) -> Vec<Path> {
         let (mut strokes, mut dots) = (Outline::default(), Outline::default());
         let spans = points.map(|(x, y)| Span::new(x, y, y));
-        let mut count = 0;
         for run in thin::runs(spans, self.bounds, thin::extremes) {
             let points: Vec<Point> = run.iter().map(|span| (span.x, span.top)).collect();
-            count += points.len();
             match self.bounds.confine(&points)[..] {
                 [alone] => dots.marker(Marker::Circle, alone, 0.8 * VISIBLE),
                 ref points => strokes.line(points),
             }
         }
-        // A heavy stroke would blot out a line that turns at every pixel.
-        let is_dense = kind.is_curve() && count as f64 > 2.0 * self.bounds.width;
-        let width = if is_dense { 1.0 } else { paint::stroke_width(kind) };
+        let width = paint::stroke_width(kind);
         let dots = (!dots.0.is_empty()).then(|| paint::fill(dots, style, kind));
         [paint::stroke(strokes, style, width)].into_iter().chain(dots).collect()
     }
@@ -170,7 +166,7 @@ impl Canvas {
     fn uprights(&self, mut spans: Vec<Span>, style: Style, kind: Kind) -> Path {
         spans.retain(|span| self.bounds.clamp((span.x, 0.0)).0 == span.x);
         let room = self.bounds.width / spans.len() as f64;
-        let width = (0.6 * room).clamp(1.0, paint::stroke_width(kind));
+        let width = (0.6 * room).clamp(1.3, paint::stroke_width(kind));
         if kind == Kind::Segments {
             spans.iter_mut().for_each(|span| *span = span.at_least(VISIBLE));
         }
