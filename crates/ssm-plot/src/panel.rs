@@ -56,7 +56,7 @@ impl Panel {
         Self { y: Axis { range: Some((low, high)), ..self.y }, ..self }
     }
 
-    /// Puts the ticks of the x axis on whole numbers only.
+    /// Puts the ticks of the x axis on whole numbers only, unless its range holds none.
     pub fn integer_x(self) -> Self {
         Self { x: Axis { integer: true, ..self.x }, ..self }
     }

@@ -61,9 +61,9 @@ fn cover(axis: &Axis, data: impl Iterator<Item = f64>, from_zero: bool) -> (f64,
 
 /// Opens up an interval that is too narrow to divide.
 fn widen(axis: &Axis, low: f64, high: f64) -> (f64, f64) {
-    // A logarithm near 0 is only as accurate as the value near 1 that it came from.
-    let too_narrow = is_constant(low, high) || axis.log && high - low < SMALLEST_RELATIVE_SPAN;
-    if !too_narrow {
+    // On a log axis, the values must be distinct as well as their logarithms.
+    let same_values = axis.log && is_constant(10f64.powf(low), 10f64.powf(high));
+    if !(same_values || is_constant(low, high)) {
         return (low, high);
     }
     let by_one = axis.log || (axis.integer && low.abs() < 1e12) || low.abs() < 10.0 * SMALLEST_SPAN;

@@ -46,7 +46,7 @@ struct Ruler<'a> {
 impl Ruler<'_> {
     fn linear(&self) -> Ticks {
         let (low, high) = (self.scale.value_at(0.0), self.scale.value_at(1.0));
-        let finest = (high / 20.0 - low / 20.0).max(f64::MIN_POSITIVE).log10().floor() as i32;
+        let finest = (high / 20.0 - low / 20.0).log10().floor() as i32;
         let whole = self.axis.integer && low.ceil() <= high;
         let finest = if whole { finest.max(0) } else { finest };
         let steps = (finest..finest + 3).flat_map(one_two_five);
@@ -55,7 +55,8 @@ impl Ruler<'_> {
 
     fn logarithmic(&self) -> Ticks {
         let (low, high) = (self.scale.low.floor() as i32, self.scale.high.ceil() as i32);
-        let decades = || (low..=high).filter(|&power| !self.axis.integer || power >= 0);
+        let whole = self.axis.integer && self.scale.high >= 0.0;
+        let decades = || (low..=high).filter(|&power| !whole || power >= 0);
         let every = |stride: i32| {
             let powers = decades().filter(|power| power % stride == 0);
             self.powers(powers.map(|exponent| Decimal { digits: 1, exponent }))
