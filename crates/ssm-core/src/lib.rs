@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
 
 mod comparison;
 pub mod distribution;
@@ -18,7 +19,7 @@ mod summary;
 pub use comparison::{Candidate, Comparison, Criterion};
 pub use error::{Error, Result};
 pub use ndarray;
-pub use ndarray_rand::rand;
+pub use ndarray_rand::{rand, rand_distr};
 pub use parameter::{Domain, Parameter};
 pub use progress::Progress;
 pub use residual::{PseudoResidual, PseudoResiduals};

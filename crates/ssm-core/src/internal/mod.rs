@@ -2,10 +2,10 @@
 
 #![allow(clippy::missing_errors_doc, reason = "not part of the documented surface")]
 
-pub mod check;
 pub mod allocate;
+pub mod check;
 pub mod estimate;
 pub mod layout;
 pub mod parallel;
-pub mod simd;
 pub mod root;
+pub mod simd;

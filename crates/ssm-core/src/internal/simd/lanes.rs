@@ -92,8 +92,7 @@ pub fn ln<S: Simd>(simd: S, x: f64x8<S>) -> f64x8<S> {
     let correction = s * (s * s).mul_sub(polynomial(simd, s * s, LN_SERIES), f);
     let result = k.mul_add(LN_2_HEAD, f + k.mul_add(LN_2_TAIL, correction));
 
-    let not_positive = x
-        .simd_eq(0.0)
-        .select(f64x8::splat(simd, f64::NEG_INFINITY), f64x8::splat(simd, f64::NAN));
+    let not_positive =
+        x.simd_eq(0.0).select(f64x8::splat(simd, f64::NEG_INFINITY), f64x8::splat(simd, f64::NAN));
     x.simd_gt(0.0).select(x.simd_eq(f64::INFINITY).select(x, result), not_positive)
 }

@@ -1,0 +1,161 @@
+//! A model as a list of parameters, and the gradient of its log-likelihood.
+//!
+//! The gradient is the expected gradient of the complete-data log-likelihood, so it costs one
+//! E step.
+
+use ndarray::{Array1, Array2, ArrayView1};
+use ssm_core::internal::allocate;
+use ssm_core::{Domain, Parameter, Result};
+
+use super::ChainKind;
+use super::expectation::Expectation;
+use crate::emission::Estimable;
+use crate::{Hmm, chain};
+
+/// The parameters of the emissions, state by state, and then those of the chain.
+pub(super) struct Layout<E> {
+    kind: ChainKind,
+    emissions: Vec<E>,
+    /// How many parameters each emission has.
+    sizes: Vec<usize>,
+    pub(super) parameters: Vec<Parameter>,
+}
+
+impl<E: Estimable> Layout<E> {
+    pub(super) fn new(model: &Hmm<E>, kind: ChainKind, occupancy: &Array1<f64>) -> Self {
+        let mut list = ParameterList::default();
+        let mut sizes = Vec::new();
+        for (state, emission) in model.emissions.iter().enumerate() {
+            let mut parameters = emission.parameters();
+            for parameter in &mut parameters {
+                parameter.name = match parameter.name.split_once('[') {
+                    Some((name, indices)) => format!("{name}[{state}, {indices}"),
+                    None => format!("{}[{state}]", parameter.name),
+                };
+            }
+            sizes.push(parameters.len());
+            list.push(parameters, occupancy[state]);
+        }
+        if model.states() > 1 {
+            if kind != ChainKind::Independent {
+                list.push_transition(&model.transition, occupancy);
+            }
+            match kind {
+                ChainKind::Stationary => {}
+                ChainKind::FreeInitial => list.push_simplex("initial[", model.initial(), 1.0),
+                ChainKind::Independent => {
+                    list.push_simplex("weight[", model.initial(), occupancy.sum())
+                }
+            }
+        }
+        Self { kind, emissions: model.emissions.clone(), sizes, parameters: list.parameters }
+    }
+
+    /// The model with these values for the parameters.
+    pub(super) fn model(&self, mut values: &[f64]) -> Result<Hmm<E>> {
+        let mut emissions = Vec::with_capacity(self.sizes.len());
+        for (emission, &size) in self.emissions.iter().zip(&self.sizes) {
+            emissions.push(emission.with_parameters(&values[..size])?);
+            values = &values[size..];
+        }
+        let states = emissions.len();
+        let transition = || allocate::matrix(values[..states * states].to_vec(), states);
+        match self.kind {
+            _ if states == 1 => Hmm::independent([1.0], emissions),
+            ChainKind::Stationary => Hmm::stationary(transition()?, emissions),
+            ChainKind::FreeInitial => {
+                Hmm::new(values[states * states..].to_vec(), transition()?, emissions)
+            }
+            ChainKind::Independent => Hmm::independent(values.to_vec(), emissions),
+        }
+    }
+
+    /// The log-likelihood and its gradient, or `None` where there is no such model or the data
+    /// are impossible under it.
+    pub(super) fn evaluate(
+        &self,
+        values: &[f64],
+        mut gradient: &mut [f64],
+        expectation: &mut Expectation,
+    ) -> Option<f64> {
+        let model = self.model(values).ok()?;
+        expectation.update(&model).ok()?;
+        gradient.fill(0.0);
+        for (state, (emission, &size)) in model.emissions.iter().zip(&self.sizes).enumerate() {
+            let slopes = gradient.split_off_mut(..size)?;
+            if let Some(data) = expectation.weighted(state) {
+                emission.score(data, slopes);
+            }
+        }
+        let Expectation { first, moves, occupancy, .. } = &*expectation;
+        let by_chain: Vec<f64> = match self.kind {
+            ChainKind::Stationary => {
+                stationary_score(&model.transition, &model.initial, moves, first)?
+                    .into_iter()
+                    .collect()
+            }
+            ChainKind::FreeInitial => score(moves, &model.transition)
+                .into_iter()
+                .chain(score(first, &model.initial))
+                .collect(),
+            ChainKind::Independent => score(occupancy, &model.initial).to_vec(),
+        };
+        gradient.iter_mut().zip(by_chain).for_each(|(slope, value)| *slope = value);
+        Some(expectation.log_likelihood)
+    }
+}
+
+/// The gradient of the sum of count × ln(probability).
+fn score<D: ndarray::Dimension>(
+    counts: &ndarray::Array<f64, D>,
+    probabilities: &ndarray::Array<f64, D>,
+) -> ndarray::Array<f64, D> {
+    let slope = |&count: &f64, &p: &f64| if p > 0.0 { count / p } else { 0.0 };
+    ndarray::Zip::from(counts).and(probabilities).map_collect(slope)
+}
+
+/// The gradient for the transitions of a stationary chain, which also decide its first state.
+pub(super) fn stationary_score(
+    transition: &Array2<f64>,
+    stationary: &Array1<f64>,
+    moves: &Array2<f64>,
+    first: &Array1<f64>,
+) -> Option<Array2<f64>> {
+    let through_start =
+        chain::pull_back_stationary(transition, stationary, &score(first, stationary))?;
+    Some(score(moves, transition) + through_start)
+}
+
+/// Joins lists of parameters, keeping their sets of probabilities apart.
+#[derive(Default)]
+pub(super) struct ParameterList {
+    pub(super) parameters: Vec<Parameter>,
+}
+
+impl ParameterList {
+    fn push(&mut self, parameters: impl IntoIterator<Item = Parameter>, observations: f64) {
+        let (mut previous, mut run_start) = (None, 0);
+        for mut parameter in parameters {
+            if previous.replace(parameter.domain) != Some(parameter.domain) {
+                run_start = self.parameters.len();
+            }
+            if let Domain::Probability { group } = &mut parameter.domain {
+                *group = run_start;
+            }
+            parameter.observations *= observations;
+            self.parameters.push(parameter);
+        }
+    }
+
+    fn push_simplex(&mut self, prefix: &str, probabilities: ArrayView1<f64>, observations: f64) {
+        let domain = Domain::Probability { group: 0 };
+        let parameter = |(j, &p)| Parameter::new(format!("{prefix}{j}]"), p, domain);
+        self.push(probabilities.iter().enumerate().map(parameter), observations);
+    }
+
+    pub(super) fn push_transition(&mut self, transition: &Array2<f64>, occupancy: &Array1<f64>) {
+        for (i, row) in transition.rows().into_iter().enumerate() {
+            self.push_simplex(&format!("transition[{i}, "), row, occupancy[i]);
+        }
+    }
+}

@@ -1,0 +1,283 @@
+//! What to fit, and how.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use ndarray::Array2;
+use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
+use ssm_core::internal::check;
+use ssm_core::random::DEFAULT_SEED;
+use ssm_core::{Progress, Result};
+
+use super::data::Data;
+use super::{Fit, fitted, search};
+use crate::emission::{Estimable, MAX_DIMENSION, MultivariateNormal};
+use crate::model::MAX_STATES;
+use crate::{Hmm, Sequences};
+
+const MAX_CATEGORIES: usize = 1 << 20;
+const MAX_STARTS: usize = 1 << 20;
+
+/// How the states follow one another. The counts are for m states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ChainKind {
+    /// A Markov chain that starts in its stationary distribution: m(m - 1) parameters.
+    #[default]
+    Stationary,
+    /// A Markov chain whose initial distribution is estimated too: m² - 1 parameters.
+    FreeInitial,
+    /// No dependence, which makes the model a mixture: m - 1 parameters.
+    Independent,
+}
+
+/// How each start is taken to a local maximum. All three maximise the same likelihood.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// A few steps of EM, which is steady far from a maximum, and then `Direct`.
+    #[default]
+    Hybrid,
+    /// EM (Baum-Welch). For a stationary chain the M step is solved numerically.
+    Em,
+    /// A quasi-Newton search with the analytic gradient.
+    Direct,
+}
+
+type Callback = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>;
+
+/// Everything but the family and the states.
+#[derive(Clone)]
+pub(super) struct Settings {
+    pub(super) chain: ChainKind,
+    pub(super) method: Method,
+    pub(super) starts: Option<usize>,
+    pub(super) seed: u64,
+    pub(super) tolerance: f64,
+    pub(super) max_iterations: usize,
+    pub(super) standard_errors: bool,
+    pub(super) progress: Option<Callback>,
+}
+
+/// A model to be fitted. Settings are checked by [`fit`](Self::fit).
+///
+/// By default the chain is stationary, and the fit is the best of many seeded starts.
+///
+/// ```
+/// use ssm_hmm::{Hmm, Method};
+///
+/// let sales = [1.0, 0.0, 2.0, 1.0, 9.0, 12.0, 8.0, 11.0, 2.0, 0.0, 1.0, 3.0];
+/// let fit = Hmm::poisson(2).free_initial().method(Method::Em).seed(7).fit(&sales)?;
+/// assert!((fit.model().emissions()[1].rate() - 10.0).abs() < 0.1);
+/// # Ok::<(), ssm_hmm::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a specification does nothing until it is fitted"]
+pub struct Specification<E> {
+    pub(super) states: usize,
+    /// Any member of the family, or why there is none.
+    pub(super) prototype: Result<E>,
+    pub(super) start: Option<Hmm<E>>,
+    pub(super) settings: Settings,
+}
+
+impl Hmm<Poisson> {
+    /// Counts that are Poisson in each state.
+    pub fn poisson(states: usize) -> Specification<Poisson> {
+        Specification::of(states, Poisson::new(1.0))
+    }
+}
+
+impl Hmm<NegativeBinomial> {
+    /// Counts with a mean and a dispersion in each state.
+    pub fn negative_binomial(states: usize) -> Specification<NegativeBinomial> {
+        Specification::of(states, NegativeBinomial::new(1.0, 1.0))
+    }
+}
+
+impl Hmm<Normal> {
+    /// Real values with a mean and a standard deviation in each state.
+    pub fn gaussian(states: usize) -> Specification<Normal> {
+        Specification::of(states, Normal::new(0.0, 1.0))
+    }
+}
+
+impl Hmm<MultivariateNormal> {
+    /// Rows of `dimension` real values, with a mean and a full covariance in each state.
+    pub fn multivariate_gaussian(
+        states: usize,
+        dimension: usize,
+    ) -> Specification<MultivariateNormal> {
+        let prototype = check::count("dimension", dimension, 1, MAX_DIMENSION)
+            .and_then(|size| MultivariateNormal::new(vec![0.0; size], Array2::eye(size)));
+        Specification::of(states, prototype)
+    }
+}
+
+impl Hmm<Gamma> {
+    /// Positive values with a mean and a shape in each state.
+    pub fn gamma(states: usize) -> Specification<Gamma> {
+        Specification::of(states, Gamma::new(1.0, 1.0))
+    }
+}
+
+impl Hmm<Categorical> {
+    /// Symbols from 0 to `categories - 1`, with their own probabilities in each state.
+    pub fn categorical(states: usize, categories: usize) -> Specification<Categorical> {
+        let prototype = check::count("categories", categories, 2, MAX_CATEGORIES)
+            .and_then(|size| Categorical::new(vec![1.0 / size as f64; size]));
+        Specification::of(states, prototype)
+    }
+}
+
+impl<E: Estimable> Specification<E> {
+    /// A model whose emissions are of the same family as `prototype`.
+    pub fn new(states: usize, prototype: E) -> Self {
+        Self::of(states, Ok(prototype))
+    }
+
+    /// A search that begins at `model`, and at no other start unless [`starts`](Self::starts)
+    /// asks for more.
+    ///
+    /// From that start, a probability of zero stays zero and is not counted as a parameter,
+    /// which is how to forbid a transition. A stationary chain ignores the model's initial
+    /// distribution, and a mixture takes its weights from it.
+    pub fn from_start(model: Hmm<E>) -> Self {
+        let specification = Self::new(model.states(), model.emissions[0].clone());
+        Self { start: Some(model), ..specification }
+    }
+
+    fn of(states: usize, prototype: Result<E>) -> Self {
+        let settings = Settings {
+            chain: ChainKind::default(),
+            method: Method::default(),
+            starts: None,
+            seed: DEFAULT_SEED,
+            tolerance: 1e-12,
+            max_iterations: 2000,
+            standard_errors: true,
+            progress: None,
+        };
+        Self { states, prototype, start: None, settings }
+    }
+
+    /// Chooses how the states follow one another.
+    pub fn chain(mut self, kind: ChainKind) -> Self {
+        self.settings.chain = kind;
+        self
+    }
+
+    /// Short for [`ChainKind::Stationary`], the default.
+    pub fn stationary(self) -> Self {
+        self.chain(ChainKind::Stationary)
+    }
+
+    /// Short for [`ChainKind::FreeInitial`].
+    pub fn free_initial(self) -> Self {
+        self.chain(ChainKind::FreeInitial)
+    }
+
+    /// Short for [`ChainKind::Independent`].
+    pub fn independent(self) -> Self {
+        self.chain(ChainKind::Independent)
+    }
+
+    /// Chooses the optimiser.
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = method;
+        self
+    }
+
+    /// Sets the number of starts. The default grows with the states and falls for long series.
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.settings.starts = Some(starts);
+        self
+    }
+
+    /// Seeds the starts. A seed gives the same fit on any number of threads.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Stops when a step gains less log-likelihood than this for each observation. The default
+    /// is 1e-12.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = tolerance;
+        self
+    }
+
+    /// Caps the iterations from each start. The default is 2,000.
+    pub fn max_iterations(mut self, iterations: usize) -> Self {
+        self.settings.max_iterations = iterations;
+        self
+    }
+
+    /// Turns standard errors on (the default) or off. They cost two passes over the data for
+    /// each parameter.
+    pub fn standard_errors(mut self, wanted: bool) -> Self {
+        self.settings.standard_errors = wanted;
+        self
+    }
+
+    /// Calls `callback` before each pass over the data. It cancels the fit by returning `Break`.
+    pub fn progress(
+        mut self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.settings.progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
+    ///
+    /// # Errors
+    /// If a setting is out of range, an observation is outside the family's support, the data
+    /// are constant, there are fewer observations than states, or the fit is cancelled.
+    pub fn fit<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Fit<E>> {
+        let prototype = self.prototype()?;
+        check::count("the number of states", self.states, 1, MAX_STATES)?;
+        check::count("starts", self.settings.starts.unwrap_or(1), 1, MAX_STARTS)?;
+        check::non_negative("tolerance", self.settings.tolerance)?;
+        let sequences = data.into();
+        let data = Data::new(&sequences, prototype, self.states)?;
+        let search = search::Search::new(self, &data);
+        fitted::report(&search, search.run()?)
+    }
+
+    pub(crate) fn prototype(&self) -> Result<&E> {
+        self.prototype.as_ref().map_err(Clone::clone)
+    }
+
+    /// The same specification with another number of states.
+    pub(crate) fn with_states(&self, states: usize) -> Self {
+        let start = self.start.clone().filter(|start| start.states() == states);
+        Self { states, start, ..self.clone() }
+    }
+}
+
+/// Describes the model, such as "3-state Poisson HMM".
+impl<E: Estimable> fmt::Display for Specification<E> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let family = self.prototype.as_ref().map_or_else(|_| "invalid".into(), E::family);
+        let states = self.states;
+        match self.settings.chain {
+            ChainKind::Stationary => write!(f, "{states}-state {family} HMM"),
+            ChainKind::FreeInitial => write!(f, "{states}-state {family} HMM with a free start"),
+            ChainKind::Independent => write!(f, "{states}-component {family} mixture"),
+        }
+    }
+}
+
+impl<E: Estimable> fmt::Debug for Specification<E> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Settings { method, starts, seed, .. } = &self.settings;
+        f.debug_struct("Specification")
+            .field("model", &self.to_string())
+            .field("method", method)
+            .field("starts", starts)
+            .field("seed", seed)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,226 @@
+//! One value for each state, held in vector registers, and its product with a matrix.
+//!
+//! The recursions are written once over [`Row`]. For up to 32 states a row is an array, so the
+//! compiler unrolls their loops; beyond that it is a `Vec`, worked through 32 states at a time.
+
+use fearless_simd::{f64x8, prelude::*};
+
+/// The most vectors that a product accumulates at once.
+const MAX_TILE: usize = 4;
+
+/// The number of values in a row for this many states, padding included.
+pub(super) fn width(states: usize) -> usize {
+    if states <= 32 { states.next_power_of_two().max(4) } else { states.next_multiple_of(32) }
+}
+
+/// Evaluates `$body` with the instruction set and the row type that suit `$problem`.
+macro_rules! with_row_type {
+    ($problem:expr, $simd:ident, $row:ident => $body:expr) => {{
+        use $crate::kernel::row::{Fixed, Growable, with_row_type, width};
+        match width($problem.states()) {
+            4 => with_row_type!(@ $problem, $simd, $row = Fixed<4, 1> => $body),
+            8 => with_row_type!(@ $problem, $simd, $row = Fixed<8, 1> => $body),
+            16 => with_row_type!(@ $problem, $simd, $row = Fixed<8, 2> => $body),
+            32 => with_row_type!(@ $problem, $simd, $row = Fixed<8, 4> => $body),
+            _ => with_row_type!(@ $problem, $simd, $row = Growable => $body),
+        }
+    }};
+    (@ $problem:expr, $simd:ident, $row:ident = $shape:ty => $body:expr) => {{
+        type $row = $shape;
+        fearless_simd::dispatch!($problem.level, $simd => $body)
+    }};
+}
+pub(super) use with_row_type;
+
+/// The shape of a row.
+pub(super) trait Row<S: Simd> {
+    type Vector: SimdFloat<S, Element = f64>;
+    type Vectors: AsRef<[Self::Vector]> + AsMut<[Self::Vector]>;
+    /// The vectors that a product accumulates at once.
+    const TILE: usize;
+    const LANES: usize = Self::Vector::LEN;
+
+    /// [`width`], as a constant where the shape fixes it.
+    fn width(states: usize) -> usize;
+
+    fn splat(simd: S, states: usize, value: f64) -> Self::Vectors;
+}
+
+/// `COUNT` vectors of `LANES` values.
+pub(super) struct Fixed<const LANES: usize, const COUNT: usize>;
+
+/// Any multiple of 32 values.
+pub(super) struct Growable;
+
+macro_rules! fixed_rows {
+    ($($lanes:literal: $vector:ident),*) => {$(
+        impl<S: Simd, const COUNT: usize> Row<S> for Fixed<$lanes, COUNT> {
+            type Vector = fearless_simd::$vector<S>;
+            type Vectors = [Self::Vector; COUNT];
+            const TILE: usize = COUNT;
+
+            #[inline(always)]
+            fn width(_: usize) -> usize {
+                $lanes * COUNT
+            }
+
+            #[inline(always)]
+            fn splat(simd: S, _: usize, value: f64) -> Self::Vectors {
+                [Self::Vector::splat(simd, value); COUNT]
+            }
+        }
+    )*};
+}
+fixed_rows!(4: f64x4, 8: f64x8);
+
+impl<S: Simd> Row<S> for Growable {
+    type Vector = f64x8<S>;
+    type Vectors = Vec<f64x8<S>>;
+    const TILE: usize = MAX_TILE;
+
+    #[inline(always)]
+    fn width(states: usize) -> usize {
+        width(states)
+    }
+
+    #[inline(always)]
+    fn splat(simd: S, states: usize, value: f64) -> Self::Vectors {
+        vec![f64x8::splat(simd, value); width(states) / 8]
+    }
+}
+
+/// The arithmetic of a matrix product.
+pub(super) trait Algebra {
+    /// The value that adds nothing. It also fills the padding.
+    const ZERO: f64;
+
+    fn add<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V;
+
+    /// `sum + a * b` in this algebra.
+    fn multiply_add<S: Simd, V: SimdFloat<S>>(a: V, b: V, sum: V) -> V;
+}
+
+/// Probabilities: the total over paths.
+pub(super) struct SumProduct;
+
+/// Log-probabilities: the best of the paths.
+pub(super) struct MaxSum;
+
+impl Algebra for SumProduct {
+    const ZERO: f64 = 0.0;
+
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+        a + b
+    }
+
+    #[inline(always)]
+    fn multiply_add<S: Simd, V: SimdFloat<S>>(a: V, b: V, sum: V) -> V {
+        a.mul_add(b, sum)
+    }
+}
+
+impl Algebra for MaxSum {
+    const ZERO: f64 = f64::NEG_INFINITY;
+
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+        a.max(b)
+    }
+
+    #[inline(always)]
+    fn multiply_add<S: Simd, V: SimdFloat<S>>(a: V, b: V, sum: V) -> V {
+        sum.max(a + b)
+    }
+}
+
+/// A square matrix, padded, and stored one tile of columns after another.
+pub(super) struct Matrix<S: Simd, R: Row<S>, A> {
+    simd: S,
+    states: usize,
+    vectors: Vec<R::Vector>,
+    algebra: std::marker::PhantomData<A>,
+}
+
+impl<S: Simd, R: Row<S>, A: Algebra> Matrix<S, R, A> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, states: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut matrix = Self { simd, states, vectors: Vec::new(), algebra: Default::default() };
+        let count = matrix.height() * R::width(states) / R::LANES;
+        matrix.vectors = vec![R::Vector::splat(simd, A::ZERO); count];
+        for i in 0..states {
+            for j in 0..states {
+                let index = matrix.index(i, j / R::LANES);
+                matrix.vectors[index][j % R::LANES] = entry(i, j);
+            }
+        }
+        matrix
+    }
+
+    /// The rows stored: an even number, and a constant for the smallest shapes.
+    #[inline(always)]
+    fn height(&self) -> usize {
+        if R::TILE == 1 { R::LANES } else { self.states.next_multiple_of(2) }
+    }
+
+    #[inline(always)]
+    fn index(&self, row: usize, vector: usize) -> usize {
+        (vector / R::TILE * self.height() + row) * R::TILE + vector % R::TILE
+    }
+
+    /// One of the vectors that make up a row.
+    #[inline(always)]
+    pub(super) fn vector(&self, row: usize, vector: usize) -> R::Vector {
+        self.vectors[self.index(row, vector)]
+    }
+
+    /// Sets `product` to the row `factors` times this matrix.
+    #[inline(always)]
+    pub(super) fn premultiply(&self, factors: &[f64], product: &mut R::Vectors) {
+        // Even and odd rows add up apart, to halve the wait, if there are registers for both.
+        let apart = R::TILE * R::LANES <= MAX_TILE * S::f64s::LEN;
+        let (pairs, _) = factors[..self.height()].as_chunks::<2>();
+        let size = self.height() * R::TILE;
+        for (tile, product) in product.as_mut().chunks_exact_mut(R::TILE).enumerate() {
+            let rows = self.vectors[tile * size..][..size].chunks_exact(2 * R::TILE);
+            let mut sums = [[R::Vector::splat(self.simd, A::ZERO); MAX_TILE]; 2];
+            for (pair, rows) in pairs.iter().zip(rows) {
+                for parity in 0..2 {
+                    let factor = R::Vector::splat(self.simd, pair[parity]);
+                    let sums = &mut sums[if apart { parity } else { 0 }];
+                    for k in 0..R::TILE {
+                        sums[k] = A::multiply_add(factor, rows[parity * R::TILE + k], sums[k]);
+                    }
+                }
+            }
+            for k in 0..R::TILE {
+                product[k] = if apart { A::add(sums[0][k], sums[1][k]) } else { sums[0][k] };
+            }
+        }
+    }
+
+    /// Adds `left[i] * right[j]` to each entry.
+    #[inline(always)]
+    pub(super) fn add_outer_product(&mut self, left: &[f64], right: &R::Vectors) {
+        let (left, size) = (&left[..self.height()], self.height() * R::TILE);
+        for (tile, right) in right.as_ref().chunks_exact(R::TILE).enumerate() {
+            let rows = self.vectors[tile * size..][..size].chunks_exact_mut(R::TILE);
+            for (&factor, row) in left.iter().zip(rows) {
+                let factor = R::Vector::splat(self.simd, factor);
+                for k in 0..R::TILE {
+                    row[k] = A::multiply_add(factor, right[k], row[k]);
+                }
+            }
+        }
+    }
+}
+
+/// The sum of all the lanes.
+#[inline(always)]
+pub(super) fn total<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &[V]) -> f64 {
+    let mut sum = vectors[0];
+    for &vector in &vectors[1..] {
+        sum += vector;
+    }
+    sum.reduce_sum()
+}
