@@ -54,9 +54,9 @@ fn search<D: Distribution + ?Sized>(
 ) -> f64 {
     let (least, greatest) = law.support();
     let x = root::first_where(reached, least, greatest);
-    // Near 1 only the other tail has digits to spare. An atom stands, so that the quantile at its
-    // own rounded probability is the atom and not its neighbour.
-    if p > 0.999 && law.ln_mass(x) == f64::NEG_INFINITY {
+    // Near 1 only the other tail has digits to spare. An atom large enough to show in `p` stands,
+    // so that the quantile at its own rounded probability is the atom and not its neighbour.
+    if p > 0.999 && law.ln_mass(x) < f64::EPSILON.ln() {
         root::first_where(reached_by_other_tail, least, greatest)
     } else {
         x
