@@ -230,9 +230,11 @@ def poisson(rate: Real) -> Law:
 def negative_binomial(mean: Real, dispersion: Real) -> Law:
     size, odds = 1 / dispersion, mean * dispersion
     return Law(
-        lambda k: -size * mp.log1p(odds)
-        - k * mp.log1p(1 / odds)
-        - (ln_beta(size, k) + mp.log(k) if k else 0),
+        lambda k: (
+            -size * mp.log1p(odds)
+            - k * mp.log1p(1 / odds)
+            - (ln_beta(size, k) + mp.log(k) if k else 0)
+        ),
         lambda k: beta_tails(size, k + 1, 1 / odds),
         mean,
         mean * (1 + odds),
@@ -286,7 +288,9 @@ def gev_maxima(location: Real, scale: Real, shape: Real) -> Law:
         return (0, ln_t(x)) if ln_t(x) < -1e4 else with_complement(-exp(ln_t(x)))
 
     with mp.workdps(200):
-        first, second = (mp.gamma(1 - k * shape) if k * shape < 1 else INF for k in (1, 2))
+        first, second = (
+            mp.gamma(1 - k * shape) if k * shape < 1 else INF for k in (1, 2)
+        )
         mean = location + scale * (first - 1) / shape
         variance = (scale / shape) ** 2 * (second - first**2) if shape < 0.5 else INF
     points = [*around(location, scale), 1e15, -1e15]

@@ -129,7 +129,7 @@ proptest! {
     }
 
     #[test]
-    fn a_lopsided_jump_is_found_in_bounded_calls(jump in prop::num::f64::NORMAL, power in -300..300) {
+    fn any_jump_is_found_in_bounded_calls(jump in prop::num::f64::NORMAL, power in -300..300) {
         let f = |x| if x < jump { -1.0 } else { 10f64.powi(power) };
         let (root, calls) = root_and_calls(f, f64::MIN, f64::MAX);
         prop_assert!(root == jump || root == jump.next_down());

@@ -217,7 +217,7 @@ impl Distribution for GevMinima {
 /// The exponentiated Gumbel distribution, with distribution function exp(−λ exp(−x / σ)): equation
 /// (1) of Kim and Seo (2020).
 ///
-/// It is the Gumbel with location σ ln λ. On data far from 0, λ overflows, so it is held by its log.
+/// It is the Gumbel with location σ ln λ. λ overflows on data far from 0, so its log is held.
 ///
 /// ```
 /// use ssm_core::distribution::{Distribution, ExponentiatedGumbel};

@@ -60,8 +60,8 @@ one_of! {
     /// ```
     /// use ssm_core::distribution::{Distribution, Family, Mixture, PointMass, Poisson};
     ///
-    /// let zero_inflated = Mixture::<Family>::pair(0.25, PointMass::new(0.0)?, Poisson::new(8.0)?)?;
-    /// assert_eq!(zero_inflated.mean(), Some(6.0));
+    /// let inflated = Mixture::<Family>::pair(0.25, PointMass::new(0.0)?, Poisson::new(8.0)?)?;
+    /// assert_eq!(inflated.mean(), Some(6.0));
     /// # Ok::<(), ssm_core::Error>(())
     /// ```
     #[derive(Clone, Debug, PartialEq)]

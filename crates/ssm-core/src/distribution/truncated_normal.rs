@@ -50,7 +50,7 @@ parameters!(TruncatedNormal {
 });
 
 impl TruncatedNormal {
-    /// The normal law with mean `location` and this `sd`, given that it lies from `lower` to `upper`.
+    /// The normal law with mean `location` and this `sd`, restricted to `lower..=upper`.
     ///
     /// # Errors
     ///

@@ -68,6 +68,8 @@ fn ln_factorial_off_table(x: f64) -> f64 {
 /// ln B(a, b) for finite a, b ≥ 0, without cancellation when one is far the larger. It is infinite
 /// if either is 0.
 ///
+/// Where B(a, b) is near 1 the error is absolute, not relative.
+///
 /// ```
 /// approx::assert_relative_eq!(ssm_core::special::ln_beta(1.0, 1e18), -1e18f64.ln());
 /// ```

@@ -8,7 +8,7 @@
 
 use super::{LN_SQRT_TAU, average, gamma::stirling_error, ln_1p_minus_x};
 
-/// Four times the most that any series or fraction needs in the region where it is used.
+/// About five times the most that any series or fraction needs in the region where it is used.
 const MOST_TERMS: u32 = 500;
 
 /// ln(1 + shape Σ cₙ / (shape + n)) over n ≥ 1, where c₀ = 1 and cₙ = cₙ₋₁ `ratio`(n).

@@ -6,7 +6,8 @@ use ssm_core::{distribution::*, random::stream, special::ln_add_exp};
 use crate::catalogue::{FAMILIES, build, entries};
 
 fn number() -> impl Strategy<Value = f64> {
-    let edges = [0.0, 5e-324, f64::MIN_POSITIVE, 1e-300, 0.5, 1.0, 2.0, 1e300, f64::MAX, f64::INFINITY];
+    let edges =
+        [0.0, 5e-324, f64::MIN_POSITIVE, 1e-300, 0.5, 1.0, 2.0, 1e300, f64::MAX, f64::INFINITY];
     let magnitude = prop_oneof![
         select(edges.to_vec()),
         (-323.0..308.0).prop_map(|power| 10f64.powf(power)),
@@ -65,6 +66,22 @@ proptest! {
         laws in (any_law(), any_law()), weight in number(), x in number(), p in 0.0..1.0,
     ) {
         check(&Mixture::<Family>::pair(weight.abs().min(0.5), laws.0, laws.1)?, x, p)?;
+    }
+
+    #[test]
+    fn influence_has_the_sign_of_the_disturbance(a in number(), b in number(), x in number()) {
+        let laws: Vec<Noise> = [
+            Normal::new(0.0, a).map(Noise::from),
+            StudentT::new(0.0, a, b).map(Noise::from),
+            PearsonVii::new(a, b).map(Noise::from),
+            GeneralizedLaplace::new(a, b).map(Noise::from),
+        ].into_iter().flatten().collect();
+        for &law in &laws {
+            let mixed = Mixture::<Noise>::pair(0.5, law, laws[0])?;
+            for influence in [law.influence(x), mixed.influence(x)] {
+                prop_assert!(influence * x.signum() >= 0.0, "{law:?}: {influence:e}");
+            }
+        }
     }
 }
 

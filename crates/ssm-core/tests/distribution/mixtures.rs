@@ -10,7 +10,8 @@ fn the_density_at_an_atom_is_its_mass_alone() {
     assert_eq!(law.ln_density(0.0), 0.75f64.ln());
     assert!(error(law.density(1e-300), 0.125, 0.0) < 1e-15);
     let split = law.split(0.0);
-    for (found, expected) in [(split.ln_below, 0.125), (split.ln_at, 0.75), (split.ln_above, 0.125)] {
+    for (found, expected) in [(split.ln_below, 0.125), (split.ln_at, 0.75), (split.ln_above, 0.125)]
+    {
         assert!(error(found.exp(), expected, 0.0) < 1e-15);
     }
     assert_eq!([0.13, 0.875].map(|p| law.quantile(p).unwrap()), [0.0, 0.0]);

@@ -74,7 +74,9 @@ fn probabilities_zero_and_one_give_the_ends_of_the_support() {
 
 #[test]
 fn the_median_of_a_symmetric_law_is_its_centre() {
-    for description in ["normal 0 3", "cauchy 0 3", "pearson_vii 0.6 2", "generalized_laplace 0.05 9"] {
+    for description in
+        ["normal 0 3", "cauchy 0 3", "pearson_vii 0.6 2", "generalized_laplace 0.05 9"]
+    {
         let law = family(description);
         assert_eq!(law.quantile(0.5), Ok(0.0), "{description}");
         let (lower, upper) = law.interval(0.9).unwrap();

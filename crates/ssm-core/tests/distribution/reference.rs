@@ -13,7 +13,8 @@ fn densities_tails_and_moments_match_mpmath() {
     let mut failures = Vec::new();
     for entry in entries() {
         let (description, law) = (entry.description, &entry.law);
-        let name = if entry.is_mixture() { "mixture" } else { description.split(' ').next().unwrap() };
+        let name =
+            if entry.is_mixture() { "mixture" } else { description.split(' ').next().unwrap() };
         let worst = worst.entry(name).or_insert([0.0; 3]);
         let mut compare = |column: usize, what: &str, found: f64, expected: f64, floor: f64| {
             let error = error(found, expected, floor);

@@ -22,7 +22,9 @@ fn draws_follow_the_cdf() {
         let draws: Vec<f64> = (0..DRAWS).map(|_| law.sample(&mut rng)).collect();
         let (least, greatest) = law.support();
         assert!(draws.iter().all(|x| (least..=greatest).contains(x)), "{description}");
-        assert!(draws[..100].iter().all(|&x| !x.is_normal() || x == greatest || law.density(x) > 0.0));
+        assert!(
+            draws[..100].iter().all(|&x| !x.is_normal() || x == greatest || law.density(x) > 0.0)
+        );
 
         for level in [0.001, 0.01, 0.05, 0.15, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 0.95, 0.99, 0.999] {
             let cut = law.quantile(level).unwrap();
@@ -32,7 +34,10 @@ fn draws_follow_the_cdf() {
             let most = if law.ln_mass(cut).is_finite() { least } else { law.cdf(cut.next_up()) };
             let range = DRAWS as f64 * least - allowed_miss(least)
                 ..=DRAWS as f64 * most + allowed_miss(most);
-            assert!(range.contains(&count), "{description} at {cut:e}: {count} is not in {range:?}");
+            assert!(
+                range.contains(&count),
+                "{description} at {cut:e}: {count} is not in {range:?}"
+            );
         }
     }
 }

@@ -12,7 +12,11 @@ fn every_law_survives_json_exactly() {
         assert_eq!(format!("{loaded:?}"), format!("{law:?}"));
     }
     for entry in entries() {
-        if entry.is_mixture() { check(mixture(entry.description)) } else { check(family(entry.description)) }
+        if entry.is_mixture() {
+            check(mixture(entry.description))
+        } else {
+            check(family(entry.description))
+        }
     }
     check(Normal::from_variance(-0.0, 0.3).unwrap());
     check(Categorical::new([0.333333; 3]).unwrap());
