@@ -1,8 +1,8 @@
 //! From one start to a local maximum.
 
 use ndarray::Array1;
-use ssm_core::Result;
 use ssm_core::internal::estimate::{self, Limits};
+use ssm_core::{Error, Result};
 
 use super::expectation::Expectation;
 use super::likelihood::Layout;
@@ -25,22 +25,12 @@ pub(super) struct Climb<E> {
     pub(super) converged: bool,
     /// A state that is shrinking onto a point, so that the likelihood has no maximum.
     pub(super) collapsed: Option<usize>,
-    /// The parameters that the start fixed at zero.
-    pub(super) fixed: usize,
 }
 
 impl<E: Estimable> Climb<E> {
-    pub(super) fn new(model: Hmm<E>, fixed: usize) -> Self {
+    pub(super) fn new(model: Hmm<E>) -> Self {
         let (log_likelihood, occupancy) = (f64::NEG_INFINITY, Array1::zeros(model.states()));
-        Self {
-            model,
-            log_likelihood,
-            occupancy,
-            iterations: 0,
-            converged: false,
-            collapsed: None,
-            fixed,
-        }
+        Self { model, log_likelihood, occupancy, iterations: 0, converged: false, collapsed: None }
     }
 
     /// Goes on until a step gains less than `gain`, or the search's iterations are used up.
@@ -109,16 +99,60 @@ impl<E: Estimable> Climb<E> {
         gain: f64,
     ) -> Result<()> {
         let layout = Layout::new(&self.model, search.settings().chain, &self.occupancy);
+        let mut watch = CollapseWatch::new(&self.model, self.log_likelihood);
         let mut objective = |values: &[f64], gradient: &mut [f64]| {
             search.report_progress()?;
-            Ok(layout.evaluate(values, gradient, expectation))
+            let Some(model) = layout.evaluate(values, gradient, expectation) else {
+                return Ok(None);
+            };
+            watch.check(model, expectation).map(|()| Some(expectation.log_likelihood))
         };
         let iterations = search.settings().max_iterations - self.iterations;
         let found =
-            estimate::maximize(&layout.parameters, &mut objective, Limits { gain, iterations })?;
-        self.model = layout.model(&found.values)?;
-        self.iterations += found.iterations;
-        self.converged = found.converged;
+            estimate::maximize(&layout.parameters, &mut objective, Limits { gain, iterations });
+        if let Some((model, state)) = watch.found {
+            (self.model, self.collapsed, self.converged) = (model, Some(state), false);
+        } else {
+            let found = found?;
+            self.model = layout.model(&found.values)?;
+            self.iterations += found.iterations;
+            self.converged = found.converged;
+        }
         self.expect(search, expectation)
+    }
+}
+
+/// Stops a direct search once a state has collapsed. It would otherwise chase the unbounded
+/// likelihood down to rounding error, at great length.
+struct CollapseWatch<E> {
+    /// Probabilities are bounded, so only densities need watching.
+    needed: bool,
+    highest: f64,
+    improvements: usize,
+    /// The model after one M step from the collapse, and the state concerned.
+    found: Option<(Hmm<E>, usize)>,
+}
+
+impl<E: Estimable> CollapseWatch<E> {
+    /// A look costs an M step, so it is taken only this often.
+    const PERIOD: usize = 5;
+
+    fn new(model: &Hmm<E>, highest: f64) -> Self {
+        let needed = !model.emissions[0].support().is_discrete();
+        Self { needed, highest, improvements: 0, found: None }
+    }
+
+    fn check(&mut self, mut model: Hmm<E>, expectation: &Expectation) -> Result<()> {
+        if self.needed && expectation.log_likelihood > self.highest {
+            self.highest = expectation.log_likelihood;
+            self.improvements += 1;
+            if self.improvements.is_multiple_of(Self::PERIOD)
+                && let Some(state) = em::update_emissions(&mut model.emissions, expectation)
+            {
+                self.found = Some((model, state));
+                return Err(Error::undefined("the maximum", "a state collapsed"));
+            }
+        }
+        Ok(())
     }
 }

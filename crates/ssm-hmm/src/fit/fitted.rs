@@ -7,6 +7,7 @@ use ssm_core::internal::estimate;
 use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result};
 
 use super::climb::Climb;
+use super::constraints::fixed_parameters;
 use super::expectation::Expectation;
 use super::likelihood::Layout;
 use super::search::{Found, Search};
@@ -94,11 +95,13 @@ pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Resul
     let mut filter = climb.model.clone().into_filter();
     filter.update_all(search.data.sequences)?;
 
+    let pattern = search.specification.start.as_ref();
+    let fixed = pattern.map_or(0, |start| fixed_parameters(search.settings().chain, start));
     let mut summary = FitSummary::new(
         search.specification.to_string(),
         status(&climb, &layout.parameters),
         filter.log_likelihood(),
-        estimate::free_parameters(&layout.parameters) - climb.fixed,
+        estimate::free_parameters(&layout.parameters) - fixed,
         search.data.observations(),
     );
     summary.estimates = layout.parameters.iter().map(to_estimate).collect();
@@ -191,7 +194,7 @@ fn add_standard_errors<E: Estimable>(
     let mut expectation = Expectation::new(search.data, search.specification.states)?;
     let mut objective = |values: &[f64], gradient: &mut [f64]| {
         search.report_progress()?;
-        Ok(layout.evaluate(values, gradient, &mut expectation))
+        Ok(layout.evaluate(values, gradient, &mut expectation).map(|_| expectation.log_likelihood))
     };
     match estimate::standard_errors(&layout.parameters, &mut objective)? {
         Some(errors) => {

@@ -70,14 +70,14 @@ impl<E: Estimable> Layout<E> {
         }
     }
 
-    /// The log-likelihood and its gradient, or `None` where there is no such model or the data
-    /// are impossible under it.
+    /// The model at `values`, with its `expectation` and the `gradient` of its log-likelihood.
+    /// `None` where there is no such model, or the data are impossible under it.
     pub(super) fn evaluate(
         &self,
         values: &[f64],
         mut gradient: &mut [f64],
         expectation: &mut Expectation,
-    ) -> Option<f64> {
+    ) -> Option<Hmm<E>> {
         let model = self.model(values).ok()?;
         expectation.update(&model).ok()?;
         gradient.fill(0.0);
@@ -101,7 +101,7 @@ impl<E: Estimable> Layout<E> {
             ChainKind::Independent => score(occupancy, &model.initial).to_vec(),
         };
         gradient.iter_mut().zip(by_chain).for_each(|(slope, value)| *slope = value);
-        Some(expectation.log_likelihood)
+        Some(model)
     }
 }
 

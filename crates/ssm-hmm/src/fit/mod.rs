@@ -4,6 +4,7 @@
 //! `likelihood`, `search` keeps the best, and `fitted` reports on it.
 
 mod climb;
+mod constraints;
 mod data;
 mod em;
 mod expectation;

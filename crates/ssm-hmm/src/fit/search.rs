@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use ndarray::Array1;
-use ssm_core::internal::parallel;
+use ssm_core::internal::{estimate::free_parameters, parallel};
+use ssm_core::rand::seq::IndexedRandom;
+use ssm_core::random::stream;
 use ssm_core::{Error, Progress, Result};
 
 use super::Specification;
@@ -11,13 +12,19 @@ use super::climb::Climb;
 use super::data::Data;
 use super::likelihood::Layout;
 use super::specification::Settings;
-use super::starts::{Starts, conform};
+use super::{constraints, starts::Starts};
+use crate::Hmm;
 use crate::emission::Estimable;
 
 /// The gain for each observation at which a start has shown which maximum it is bound for.
 const SCREENING_TOLERANCE: f64 = 1e-6;
 /// The best starts, which go on to the full tolerance.
 const FINALISTS: usize = 4;
+/// How many maxima are mutated, and the gap in log-likelihood that tells two apart.
+const PARENTS: usize = 5;
+const DISTINCT: f64 = 0.01;
+/// The share of starts from which a collapse counts as a feature of the data.
+const COMMON_COLLAPSE: f64 = 0.1;
 /// Default starts times observations times states is held to this, down to `FEWEST_STARTS`.
 const BUDGET: usize = 2_000_000;
 const FEWEST_STARTS: usize = 8;
@@ -42,7 +49,7 @@ impl<'a, E: Estimable> Search<'a, E> {
         let default = if states == 1 || specification.start.is_some() {
             1
         } else {
-            (8 * states * states).min(BUDGET / states / data.observations()).max(FEWEST_STARTS)
+            (16 * states * states).min(BUDGET / states / data.observations()).max(FEWEST_STARTS)
         };
         let starts = specification.settings.starts.unwrap_or(default);
         Self { specification, data, starts, done: 0.into(), cancelled: false.into() }
@@ -90,50 +97,86 @@ impl<'a, E: Estimable> Search<'a, E> {
         }
         self.report_progress()?;
 
-        // The likelihood of a collapse is unbounded, so it wins only by being the usual outcome.
         let collapsed_starts = collapsed.len();
-        let usual = if 2 * collapsed_starts > self.starts {
-            collapsed
-        } else {
-            [finished, collapsed].concat()
-        };
-        let best = usual.into_iter().min_by(rank);
+        let collapse_is_common = collapsed_starts as f64 >= COMMON_COLLAPSE * self.starts as f64;
+        // A collapse has an unbounded likelihood, so it cannot be ranked with the others. It is
+        // the answer when nothing else that the extra states can do is worth having.
+        let regular = finished.into_iter().min_by(rank);
+        let regular = regular.filter(|best| !collapse_is_common || self.beats_one_state(best));
+        let best = regular.or_else(|| collapsed.into_iter().min_by(rank));
         let best = best.ok_or_else(|| Error::undefined("the fit", "no start led to a model"))?;
         Ok(Found { best, collapsed_starts })
     }
 
-    /// Climbs from every start, to a loose tolerance if there are several.
+    /// Whether `climb` has a lower AIC than a single state.
+    fn beats_one_state(&self, climb: &Climb<E>) -> bool {
+        let pooled = climb.model.emissions[0]
+            .initialize(self.data.weighted(&vec![1.0; self.data.observations()]));
+        let one_state = pooled.and_then(|pooled| {
+            let parameters = free_parameters(&pooled.parameters());
+            let model = Hmm::independent([1.0], vec![pooled]).ok()?;
+            Some(model.log_likelihood(self.data.sequences).ok()? - parameters as f64)
+        });
+        let layout = Layout::new(&climb.model, self.settings().chain, &climb.occupancy);
+        one_state < Some(climb.log_likelihood - free_parameters(&layout.parameters) as f64)
+    }
+
+    /// Climbs from every start: the given one, then fresh ones, then rounds of mutations of the
+    /// best maxima so far.
     fn screen(&self) -> Result<Vec<Climb<E>>> {
         let Specification { states, start: given, settings, .. } = self.specification;
-        let automatic = match (given, self.starts) {
-            (Some(_), 1) => None,
-            _ => Some(Starts::new(self.data, self.specification.prototype()?, *states)?),
-        };
-        let loose = SCREENING_TOLERANCE * self.data.observations() as f64;
-        let gain = if self.starts == 1 { self.final_gain() } else { self.final_gain().max(loose) };
-
         let mut climbs = Vec::new();
         if let Some(model) = given {
-            let model = conform(model.clone(), settings.chain)?;
-            let parameters = Layout::new(&model, settings.chain, &Array1::ones(*states)).parameters;
-            let is_fixed = |p: &&ssm_core::Parameter| {
-                p.value == 0.0 && ssm_core::internal::estimate::on_boundary(p)
-            };
-            let fixed = parameters.iter().filter(is_fixed).count();
-            climbs.push(Ok(Climb::new(model, fixed).ascend(self, gain)?));
-            self.done.fetch_add(1, Relaxed);
+            climbs.push(self.climb_from(model.clone())?);
         }
-        if let Some(starts) = automatic {
-            climbs.extend(parallel::map((0..self.starts - climbs.len()).collect(), |index| {
+        if climbs.len() == self.starts {
+            return Ok(climbs);
+        }
+        let starts = Starts::new(self.data, self.specification.prototype()?, *states)?;
+        let (mut begun, mut failure) = (climbs.len(), None);
+        while begun < self.starts {
+            let fresh = self.starts.div_ceil(3).max(FEWEST_STARTS);
+            let end =
+                self.starts.min(fresh.max(begun + self.starts.div_ceil(12).max(FEWEST_STARTS)));
+            let parents = if begun < fresh { Vec::new() } else { parents(&climbs) };
+            let outcomes = parallel::map((begun..end).collect(), |index| {
                 self.report_progress()?;
-                let model = starts.model(settings.seed, index, settings.chain);
-                let climb = model.and_then(|model| Climb::new(model, 0).ascend(self, gain));
-                self.done.fetch_add(1, Relaxed);
-                climb
-            }));
+                let rng = &mut stream(settings.seed, index as u64);
+                self.climb_from(match parents.choose(rng) {
+                    Some(parent) => starts.mutated(parent, rng)?,
+                    None if index == usize::from(given.is_some()) => starts.plain()?,
+                    None => starts.random(rng)?,
+                })
+            });
+            match successes(outcomes) {
+                Ok(more) => climbs.extend(more),
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) => failure = Some(error),
+            }
+            begun = end;
         }
-        successes(climbs)
+        failure.filter(|_| climbs.is_empty()).map_or(Ok(climbs), Err)
     }
+
+    /// Climbs to a loose tolerance, unless this is the only start.
+    fn climb_from(&self, start: Hmm<E>) -> Result<Climb<E>> {
+        let loose = if self.starts == 1 { 0.0 } else { SCREENING_TOLERANCE };
+        let gain = self.final_gain().max(loose * self.data.observations() as f64);
+        let start =
+            constraints::impose(start, self.settings().chain, self.specification.start.as_ref());
+        let climb = start.and_then(|model| Climb::new(model).ascend(self, gain));
+        self.done.fetch_add(1, Relaxed);
+        climb
+    }
+}
+
+/// The models of the best few distinct maxima.
+fn parents<E: Estimable>(climbs: &[Climb<E>]) -> Vec<Hmm<E>> {
+    let mut regular: Vec<_> = climbs.iter().filter(|climb| !climb.is_degenerate()).collect();
+    regular.sort_by(|a, b| rank(a, b));
+    regular.dedup_by(|a, b| b.log_likelihood - a.log_likelihood < DISTINCT);
+    // Sorted states make it immaterial which copy of a maximum rounding put first.
+    regular.into_iter().take(PARENTS).map(|climb| climb.model.sorted().0).collect()
 }
 
 /// Regular before degenerate, then by likelihood.

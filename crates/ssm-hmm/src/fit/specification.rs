@@ -140,9 +140,9 @@ impl<E: Estimable> Specification<E> {
     /// A search that begins at `model`, and at no other start unless [`starts`](Self::starts)
     /// asks for more.
     ///
-    /// From that start, a probability of zero stays zero and is not counted as a parameter,
-    /// which is how to forbid a transition. A stationary chain ignores the model's initial
-    /// distribution, and a mixture takes its weights from it.
+    /// An initial or transition probability of zero stays zero from every start and is not
+    /// counted as a parameter, which is how to forbid a move. A stationary chain ignores the
+    /// model's initial distribution, and a mixture takes its weights from it.
     pub fn from_start(model: Hmm<E>) -> Self {
         let specification = Self::new(model.states(), model.emissions[0].clone());
         Self { start: Some(model), ..specification }

@@ -5,10 +5,9 @@
 
 use ndarray::{Array2, Axis};
 use ssm_core::rand::Rng;
-use ssm_core::random::{Generator, stream};
+use ssm_core::random::Generator;
 use ssm_core::{Error, Result};
 
-use super::ChainKind;
 use super::data::Data;
 use crate::Hmm;
 use crate::emission::Estimable;
@@ -23,6 +22,7 @@ pub(super) struct Starts<'a, E> {
     pooled: E,
     /// For each column, the observations in increasing order.
     ranked: Vec<Vec<usize>>,
+    in_time: Vec<usize>,
 }
 
 impl<'a, E: Estimable> Starts<'a, E> {
@@ -37,46 +37,74 @@ impl<'a, E: Estimable> Starts<'a, E> {
             pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
             pairs.into_iter().map(|(_, row)| row).collect()
         });
-        Ok(Self { data, states, pooled, ranked: ranked.collect() })
+        let in_time = (0..data.observations()).collect();
+        Ok(Self { data, states, pooled, ranked: ranked.collect(), in_time })
     }
 
-    /// Start number `index`. The first is not random: equal bands of values, and a chain that
-    /// seldom moves.
-    pub(super) fn model(&self, seed: u64, index: usize, kind: ChainKind) -> Result<Hmm<E>> {
-        let rng = &mut stream(seed, index as u64);
-        let emissions = if index == 0 {
-            let cuts: Vec<f64> = (0..=self.states).map(|k| k as f64 / self.states as f64).collect();
-            self.bands(&self.ranked[0], &cuts)
-        } else {
-            self.random_emissions(index, rng)
-        };
-        let stay = if index == 0 { 0.9 } else { [0.9, 0.5, 0.0, 0.0][rng.random_range(0..4)] };
-        let mut moves = Array2::from_shape_simple_fn((self.states, self.states), || {
-            // Uneven rows reach the maxima where most moves never happen.
-            if index == 0 { 1.0 } else { 0.01 + rng.random::<f64>().powi(3) }
-        });
-        moves /= &moves.sum_axis(Axis(1)).insert_axis(Axis(1));
-        let transition = moves * (1.0 - stay) + Array2::<f64>::eye(self.states) * stay;
-        let uniform = vec![1.0 / self.states as f64; self.states];
-        conform(Hmm::new(uniform, transition, emissions)?, kind)
+    /// Equal bands of values, and a chain that seldom moves.
+    pub(super) fn plain(&self) -> Result<Hmm<E>> {
+        let cuts: Vec<f64> = (0..=self.states).map(|k| k as f64 / self.states as f64).collect();
+        let anywhere = Array2::from_elem((self.states, self.states), 1.0 / self.states as f64);
+        self.model(
+            anywhere * 0.1 + Array2::<f64>::eye(self.states) * 0.9,
+            self.bands(&self.ranked[0], &cuts),
+        )
     }
 
-    fn random_emissions(&self, index: usize, rng: &mut Generator) -> Vec<E> {
-        let ranked = &self.ranked[rng.random_range(0..self.ranked.len())];
-        if index.is_multiple_of(2) {
+    /// A model drawn afresh.
+    pub(super) fn random(&self, rng: &mut Generator) -> Result<Hmm<E>> {
+        let emissions = if rng.random() {
             let mut cuts: Vec<f64> =
                 (1..self.states).map(|_| rng.random()).chain([0.0, 1.0]).collect();
             cuts.sort_by(f64::total_cmp);
-            return self.bands(ranked, &cuts);
-        }
-        // A stretch of time finds regimes that overlap in level, such as calm and volatile ones.
-        let in_time: Vec<usize> = (0..self.data.observations()).collect();
-        let emission = |_| {
-            let rows = if rng.random() { ranked } else { &in_time };
-            let (centre, reach) = (rng.random::<f64>(), 0.3 * rng.random::<f64>().powi(2));
-            self.fitted_to(rows, centre - reach, centre + reach)
+            self.bands(self.random_ranking(rng), &cuts)
+        } else {
+            (0..self.states).map(|_| self.random_emission(rng)).collect()
         };
-        (0..self.states).map(emission).collect()
+        let stay = [0.9, 0.5, 0.0, 0.0][rng.random_range(0..4)];
+        let staying = Array2::<f64>::eye(self.states) * stay;
+        self.model(self.random_transition(rng) * (1.0 - stay) + staying, emissions)
+    }
+
+    /// A local maximum with one or two states put to a new use. The best maxima of a large model
+    /// share most of their states with the next best, and are seldom reached from scratch.
+    pub(super) fn mutated(&self, parent: &Hmm<E>, rng: &mut Generator) -> Result<Hmm<E>> {
+        let fresh = self.random_transition(rng);
+        let mut transition = &parent.transition * 0.9 + &fresh * 0.1;
+        let mut emissions = parent.emissions.clone();
+        for _ in 0..rng.random_range(1..=2) {
+            let state = rng.random_range(0..self.states);
+            emissions[state] = if rng.random() {
+                self.random_emission(rng)
+            } else {
+                parent.emissions[rng.random_range(0..self.states)].clone()
+            };
+            transition.row_mut(state).assign(&fresh.row(state));
+            transition.column_mut(state).assign(&fresh.column(state));
+        }
+        self.model(normalized(transition), emissions)
+    }
+
+    fn model(&self, transition: Array2<f64>, emissions: Vec<E>) -> Result<Hmm<E>> {
+        Hmm::new(vec![1.0 / self.states as f64; self.states], transition, emissions)
+    }
+
+    /// Uneven rows reach the maxima where most moves never happen.
+    fn random_transition(&self, rng: &mut Generator) -> Array2<f64> {
+        let weight = || 0.003 + rng.random::<f64>().powi(6);
+        normalized(Array2::from_shape_simple_fn((self.states, self.states), weight))
+    }
+
+    fn random_ranking(&self, rng: &mut Generator) -> &[usize] {
+        &self.ranked[rng.random_range(0..self.ranked.len())]
+    }
+
+    /// Fitted to a band of values, or to a stretch of time. The second finds regimes that overlap
+    /// in level, such as calm and volatile ones.
+    fn random_emission(&self, rng: &mut Generator) -> E {
+        let rows = if rng.random() { self.random_ranking(rng) } else { &self.in_time };
+        let (centre, reach) = (rng.random::<f64>(), 0.3 * rng.random::<f64>().powi(2));
+        self.fitted_to(rows, centre - reach, centre + reach)
     }
 
     fn bands(&self, rows: &[usize], cuts: &[f64]) -> Vec<E> {
@@ -95,11 +123,7 @@ impl<'a, E: Estimable> Starts<'a, E> {
     }
 }
 
-/// `model` under the constraints of a kind of chain.
-pub(super) fn conform<E: Estimable>(model: Hmm<E>, kind: ChainKind) -> Result<Hmm<E>> {
-    match kind {
-        ChainKind::Stationary => Hmm::stationary(model.transition, model.emissions),
-        ChainKind::FreeInitial => Ok(model),
-        ChainKind::Independent => Hmm::independent(model.initial, model.emissions),
-    }
+fn normalized(weights: Array2<f64>) -> Array2<f64> {
+    let sums = weights.sum_axis(Axis(1)).insert_axis(Axis(1));
+    weights / sums
 }

@@ -6,7 +6,7 @@ use ssm_core::Domain;
 use ssm_core::random::stream;
 
 use super::ChainKind::{FreeInitial, Independent, Stationary};
-use super::{data::Data, expectation::Expectation, likelihood::Layout, starts::conform};
+use super::{constraints::impose, data::Data, expectation::Expectation, likelihood::Layout};
 use crate::emission::*;
 use crate::{Hmm, Sequences};
 
@@ -21,7 +21,8 @@ fn check_gradient<E: Estimable>(emissions: [ssm_core::Result<E>; 3]) {
     let data = Data::new(&sequences, &truth.emissions[0], 3).unwrap();
 
     for kind in [Stationary, FreeInitial, Independent] {
-        let layout = Layout::new(&conform(truth.clone(), kind).unwrap(), kind, &Array1::ones(3));
+        let layout =
+            Layout::new(&impose(truth.clone(), kind, None).unwrap(), kind, &Array1::ones(3));
         let at: Vec<f64> = layout.parameters.iter().map(|parameter| parameter.value).collect();
         let mut gradient = vec![0.0; at.len()];
         layout.evaluate(&at, &mut gradient, &mut Expectation::new(&data, 3).unwrap()).unwrap();

@@ -1,0 +1,38 @@
+//! The benchmark workloads. Criterion and `cargo xtask bench-peers` time the same code.
+
+pub mod hmm;
+
+use anyhow::Result;
+use serde_json::Value;
+
+/// A piece of work that a peer library can also do.
+#[derive(Clone, Copy, Debug)]
+pub struct Workload {
+    /// The name used on the command line and in results.
+    pub id: &'static str,
+    /// The time steps in one run, counting each pass over the data.
+    pub steps: usize,
+    /// The ratio to aim for: the fastest peer's time over ours.
+    pub target: f64,
+    /// Builds the model and the data. This part is not timed.
+    pub prepare: fn() -> Result<Prepared>,
+}
+
+/// A workload that is ready to time.
+pub struct Prepared {
+    /// The model and the data, for a peer to read.
+    pub inputs: Value,
+    /// Does the work, and returns the numbers that a peer must reproduce.
+    pub run: Box<dyn Fn() -> Result<Vec<f64>>>,
+}
+
+impl std::fmt::Debug for Prepared {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Prepared").finish_non_exhaustive()
+    }
+}
+
+/// Every workload.
+pub fn workloads() -> Vec<Workload> {
+    hmm::WORKLOADS.to_vec()
+}

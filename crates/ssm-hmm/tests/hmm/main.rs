@@ -1,0 +1,56 @@
+//! Tests of the public interface, in one binary to keep linking quick.
+
+mod brute_force;
+mod fitting;
+mod hard_cases;
+mod implied;
+mod memory;
+mod reference;
+mod refusals;
+mod standard_errors;
+#[cfg(feature = "serde")]
+mod stored;
+
+use proptest::test_runner::{Config, RngSeed};
+use ssm_hmm::Hmm;
+use ssm_hmm::distribution::{Normal, Poisson};
+use ssm_hmm::ndarray::array;
+
+const NAN: f64 = f64::NAN;
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR")))
+        .unwrap()
+}
+
+/// One column of a CSV fixture.
+fn column(name: &str, index: usize) -> Vec<f64> {
+    let cell = |line: &str| line.split(',').nth(index).unwrap().parse().unwrap();
+    fixture(name).lines().skip(1).map(cell).collect()
+}
+
+fn earthquakes() -> Vec<f64> {
+    column("earthquakes.csv", 1)
+}
+
+fn waiting_times() -> Vec<f64> {
+    column("old_faithful.csv", 1)
+}
+
+fn normals(means: &[f64]) -> Vec<Normal> {
+    means.iter().map(|&mean| Normal::new(mean, 1.0).unwrap()).collect()
+}
+
+/// Means 0 and 3, unit variances, stay probability 0.9.
+fn two_normals() -> Hmm<Normal> {
+    Hmm::new([0.5, 0.5], array![[0.9, 0.1], [0.1, 0.9]], normals(&[0.0, 3.0])).unwrap()
+}
+
+fn two_poissons() -> Hmm<Poisson> {
+    let rates = [2.0, 9.0].map(|rate| Poisson::new(rate).unwrap());
+    Hmm::stationary(array![[0.9, 0.1], [0.3, 0.7]], rates.to_vec()).unwrap()
+}
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,124 @@
+//! `cargo xtask bench-peers`: our time beside the fastest peer's, for the same answer.
+
+mod python;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use ssm_benches::{Prepared, Workload};
+use ssm_plot::Table;
+
+use crate::workspace;
+
+/// Each side is timed at least this many times, and for at least this long.
+const FEWEST_RUNS: usize = 9;
+const LEAST_TIME: Duration = Duration::from_secs(2);
+/// How far answers may differ, relative to their size or to 1.
+const TOLERANCE: f64 = 1e-8;
+
+/// What a peer reports.
+#[derive(Deserialize)]
+struct PeerRun {
+    peer: String,
+    seconds: f64,
+    answer: Vec<f64>,
+}
+
+/// One entry of `results.json`.
+#[derive(Serialize)]
+struct Record {
+    workload: &'static str,
+    seconds: f64,
+    peer: String,
+    peer_seconds: f64,
+    ratio: f64,
+    target: f64,
+}
+
+pub(crate) fn run(only: Option<&str>) -> Result<()> {
+    let mut workloads = ssm_benches::workloads();
+    let known: Vec<_> = workloads.iter().map(|workload| workload.id).collect();
+    workloads.retain(|workload| only.is_none_or(|id| id == workload.id));
+    ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
+
+    let folder = workspace::target("bench-peers");
+    let python = python::Environment::install(&folder)?;
+    // The peers' processes inherit this.
+    let core = core_affinity::get_core_ids().and_then(|cores| cores.last().copied());
+    if !core.is_some_and(core_affinity::set_for_current) {
+        eprintln!("warning: cannot pin to one core, so a peer may use several");
+    }
+
+    let mut table =
+        Table::new(["workload", "ns/step", "fastest peer", "its ns/step", "ratio", "target"]);
+    let mut records = Vec::new();
+    for workload in workloads {
+        let record = compare(&workload, &python).with_context(|| format!("in {}", workload.id))?;
+        let per_step = |seconds: f64| format!("{:.1}", seconds * 1e9 / workload.steps as f64);
+        table = table.row([
+            workload.id.into(),
+            per_step(record.seconds),
+            record.peer.clone(),
+            per_step(record.peer_seconds),
+            format!("{:.1}", record.ratio),
+            record.target.to_string(),
+        ]);
+        records.push(record);
+    }
+    println!("{}", table.to_text()?);
+    workspace::write(
+        &folder.join("results.json"),
+        &(serde_json::to_string_pretty(&records)? + "\n"),
+    )
+}
+
+fn compare(workload: &Workload, python: &python::Environment) -> Result<Record> {
+    let prepared = (workload.prepare)()?;
+    let answer = (prepared.run)()?;
+    let peers = python.run(workload.id, &prepared.inputs)?;
+    for run in &peers {
+        check_agreement(&answer, &run.answer).with_context(|| format!("{} disagrees", run.peer))?;
+        eprintln!("{}: {} takes {:.2} ms", workload.id, run.peer, run.seconds * 1e3);
+    }
+    let fastest = peers.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let PeerRun { peer, seconds: peer_seconds, .. } = fastest.context("no peer ran")?;
+    let seconds = median_seconds(&prepared)?;
+    let (ratio, target) = (peer_seconds / seconds, workload.target);
+    Ok(Record { workload: workload.id, seconds, peer, peer_seconds, ratio, target })
+}
+
+fn check_agreement(ours: &[f64], theirs: &[f64]) -> Result<()> {
+    ensure!(ours.len() == theirs.len(), "{} numbers against our {}", theirs.len(), ours.len());
+    for (index, (ours, theirs)) in ours.iter().zip(theirs).enumerate() {
+        let agree = (ours - theirs).abs() <= TOLERANCE * ours.abs().max(1.0);
+        ensure!(agree, "number {index} is {theirs} against our {ours}");
+    }
+    Ok(())
+}
+
+fn median_seconds(prepared: &Prepared) -> Result<f64> {
+    (prepared.run)()?;
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while times.len() < FEWEST_RUNS || began.elapsed() < LEAST_TIME {
+        let start = Instant::now();
+        black_box((prepared.run)()?);
+        times.push(start.elapsed());
+    }
+    times.sort();
+    Ok(times[times.len() / 2].as_secs_f64())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::check_agreement;
+
+    #[test]
+    fn a_peer_must_give_the_same_answer() {
+        assert!(check_agreement(&[1e6, 0.0], &[1e6 + 1e-3, 1e-9]).is_ok());
+        for theirs in [&[1.0][..], &[1.0, 2.001], &[1.0, f64::NAN]] {
+            assert!(check_agreement(&[1.0, 2.0], theirs).is_err());
+        }
+    }
+}

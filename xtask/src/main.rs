@@ -1,0 +1,59 @@
+//! `cargo xtask`: the project's own commands.
+
+mod bench_peers;
+mod chapters;
+mod fixtures;
+mod reproduce;
+mod snapshots;
+mod workspace;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "The project's own commands")]
+enum Task {
+    /// Regenerate the papers' tables and figures, and check them against the printed values
+    Reproduce {
+        /// Run only this chapter
+        chapter: Option<chapters::Name>,
+        /// A folder with the series that the project does not ship
+        #[arg(long, value_name = "DIR", env = "SSM_DATA_DIR")]
+        data: Option<std::ffi::OsString>,
+        /// Where to write [default: target/reproduce]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Rewrite the snapshots of the tables and figures from the current code
+    Snapshots,
+    /// Install the peer libraries under target/, and time them beside ours on one core
+    BenchPeers {
+        /// Run only this workload, such as hmm-4
+        workload: Option<String>,
+    },
+}
+
+fn main() -> std::process::ExitCode {
+    match run(Task::parse()) {
+        Ok(()) => std::process::ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            std::process::ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(task: Task) -> Result<()> {
+    match task {
+        Task::Reproduce { chapter, data, out } => {
+            // An empty variable means the same as none.
+            let data = data.filter(|data| !data.is_empty()).map(PathBuf::from);
+            let out = out.unwrap_or_else(|| workspace::target("reproduce"));
+            reproduce::run(chapter, data.as_deref(), &out)
+        }
+        Task::Snapshots => snapshots::regenerate(),
+        Task::BenchPeers { workload } => bench_peers::run(workload.as_deref()),
+    }
+}

@@ -1,0 +1,116 @@
+//! A computed value beside a printed one, and the verdict on the pair.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// How many standard errors a simulation may stray and still match.
+const STANDARD_ERRORS: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    /// Equal to the printed digits, or within the stated Monte Carlo error.
+    Matches,
+    /// The printed value is wrong, or a poorer optimum.
+    Corrected,
+    Fails,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Matches => "matches",
+            Self::Corrected => "corrected",
+            Self::Fails => "fails",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Check {
+    pub(crate) name: String,
+    pub(crate) printed: f64,
+    /// The decimal places of the printed value.
+    pub(crate) decimals: usize,
+    pub(crate) computed: f64,
+    pub(crate) verdict: Verdict,
+    pub(crate) note: String,
+}
+
+impl Check {
+    /// Matches if `computed` rounds to `printed`, which is text so that its digits are known.
+    pub(crate) fn printed(name: impl Into<String>, printed: &str, computed: f64) -> Self {
+        let decimals = printed.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let printed = printed.parse().unwrap_or(f64::NAN);
+        let verdict = within(printed, computed, 0.5 * 0.1f64.powi(decimals as i32));
+        Self { name: name.into(), printed, decimals, computed, verdict, note: String::new() }
+    }
+
+    /// Matches if a simulation's estimate is within Monte Carlo error of `exact`.
+    pub(crate) fn simulated(
+        name: impl Into<String>,
+        exact: f64,
+        estimate: f64,
+        error: f64,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            printed: exact,
+            decimals: 3,
+            computed: estimate,
+            verdict: within(exact, estimate, STANDARD_ERRORS * error),
+            note: format!(
+                "Simulated, with standard error {error:.4}; {STANDARD_ERRORS} are allowed."
+            ),
+        }
+    }
+
+    /// Turns a mismatch into a correction, provided that the `evidence` for `reason` holds.
+    pub(crate) fn corrected_if(self, evidence: bool, reason: impl Into<String>) -> Self {
+        if self.verdict == Verdict::Fails && evidence {
+            return Self { verdict: Verdict::Corrected, note: reason.into(), ..self };
+        }
+        self
+    }
+
+    pub(crate) fn note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+}
+
+fn within(expected: f64, found: f64, allowance: f64) -> Verdict {
+    if (found - expected).abs() <= allowance { Verdict::Matches } else { Verdict::Fails }
+}
+
+/// The count of each verdict, such as "matches 40, corrected 2".
+pub(crate) fn tally<'a>(checks: impl IntoIterator<Item = &'a Check>) -> String {
+    let mut counts = BTreeMap::<Verdict, usize>::new();
+    checks.into_iter().for_each(|check| *counts.entry(check.verdict).or_default() += 1);
+    let counts: Vec<_> =
+        counts.iter().map(|(verdict, count)| format!("{verdict} {count}")).collect();
+    counts.join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Check, Verdict::*};
+
+    #[test]
+    fn a_match_is_equality_to_the_printed_digits() {
+        assert_eq!(Check::printed("", "325.9000", 325.90004).verdict, Matches);
+        assert_eq!(Check::printed("", "325.9000", 325.9001).verdict, Fails);
+        assert_eq!(Check::printed("", "3", f64::NAN).verdict, Fails);
+        assert_eq!(Check::simulated("", 0.0, 0.39, 0.1).verdict, Matches);
+        assert_eq!(Check::simulated("", 0.0, -0.41, 0.1).verdict, Fails);
+    }
+
+    #[test]
+    fn a_correction_needs_a_mismatch_and_evidence() {
+        let verdict = |computed, evidence| {
+            Check::printed("", "1.0", computed).corrected_if(evidence, "").verdict
+        };
+        assert_eq!(
+            [verdict(2.0, true), verdict(2.0, false), verdict(1.0, true)],
+            [Corrected, Fails, Matches]
+        );
+    }
+}

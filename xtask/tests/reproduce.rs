@@ -1,0 +1,49 @@
+//! The command line of `cargo xtask reproduce`, and the files that scripts depend on.
+
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+fn xtask(arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_xtask")).args(arguments).output().unwrap()
+}
+
+#[test]
+fn the_hmm_chapter_writes_its_page_files_and_verdicts() {
+    let out = tempfile::tempdir().unwrap();
+    let output = xtask(&["reproduce", "hmm", "--out", out.path().to_str().unwrap()]);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let read = |file: &str| std::fs::read_to_string(out.path().join(file)).unwrap();
+
+    let page = read("index.html");
+    for number in 1..=5 {
+        assert!(page.contains(&format!("Figure 6.{number}")));
+        assert!(read(&format!("hmm/figure-6-{number}.svg")).contains("</svg>"));
+    }
+    assert!(!page.contains("src=") && !page.contains("<link"), "the page must work offline");
+    assert_eq!(read("hmm/table-6-1.csv").lines().count(), 1 + 9);
+
+    let results: Vec<Value> = serde_json::from_str(&read("results.json")).unwrap();
+    let entry = |name: &str| results.iter().find(|entry| entry["name"] == name).unwrap();
+    let three = entry("3-state -log L");
+    assert_eq!(
+        [&three["chapter"], &three["item"], &three["verdict"], &three["note"]],
+        ["hmm", "Table 6.1", "matches", ""]
+    );
+    assert_eq!(three["printed"], 329.4603);
+    assert!((three["computed"].as_f64().unwrap() - 329.46028).abs() < 1e-5);
+    assert_eq!(entry("lag-1 correlation")["verdict"], "corrected");
+}
+
+#[test]
+fn bad_arguments_are_named() {
+    for (arguments, code, expected) in [
+        (&["reproduce", "nonsense"][..], 2, "hmm"),
+        (&["reproduce", "--data", "no/such/folder"], 1, "no/such/folder"),
+        (&["bench-peers", "nonsense"], 1, "hmm-4-em"),
+    ] {
+        let output = xtask(arguments);
+        assert_eq!(output.status.code(), Some(code));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(expected));
+    }
+}
