@@ -118,9 +118,13 @@ impl<'a> Weighted<'a> {
 
     /// The sum of the weights, and the weighted mean of one-dimensional observations.
     pub fn total_and_mean(self) -> (f64, f64) {
-        let [total, sum] =
-            ssm_core::internal::simd::weighted_sums(self.values, self.weights, |x| [1.0, x]);
+        let [total, sum, _] = self.moments(0.0, 1.0);
         (total, sum / total)
+    }
+
+    /// The weighted sums of 1, z and z², where z = (x - `centre`) / `scale`.
+    fn moments(self, centre: f64, scale: f64) -> [f64; 3] {
+        ssm_core::internal::simd::weighted_moments(self.values, self.weights, centre, scale)
     }
 }
 

@@ -45,7 +45,7 @@ impl Estimable for Normal {
     }
 
     fn score(&self, data: Weighted, gradient: &mut [f64]) {
-        let [total, sum, squares] = standardized_sums(data, self.location(), self.sd());
+        let [total, sum, squares] = data.moments(self.location(), self.sd());
         gradient[0] = sum / self.sd();
         gradient[1] = (squares - total) / self.sd();
     }
@@ -54,7 +54,7 @@ impl Estimable for Normal {
         let mut mean = self.location();
         // One pass is accurate if it is centred near the answer; otherwise centre it again.
         for _ in 0..3 {
-            let [total, sum, squares] = standardized_sums(data, mean, self.sd());
+            let [total, sum, squares] = data.moments(mean, self.sd());
             let (shift, square) = (sum / total, squares / total);
             mean += shift * self.sd();
             if shift * shift < 0.9 * square {
@@ -70,13 +70,4 @@ impl Estimable for Normal {
         let (low, high) = (halves.clone().reduce(f64::min)?, halves.reduce(f64::max)?);
         Self::new(high + low, high - low).ok()?.reestimate(data)
     }
-}
-
-/// The weighted sums of 1, z and z², where z = (x - mean) / sd.
-fn standardized_sums(data: Weighted, mean: f64, sd: f64) -> [f64; 3] {
-    let precision = sd.recip();
-    simd::weighted_sums(data.values, data.weights, move |x| {
-        let z = (x - mean) * precision;
-        [1.0, z, z * z]
-    })
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f64x8, mask64x8, prelude::*};
 use ssm_core::internal::simd::lanes;
 
 use super::Problem;
@@ -15,89 +15,100 @@ use super::row::Row;
 /// `scaled::FLOOR`, and their products would be subnormal, which is slow.
 const NEGLIGIBLE: f64 = -400.0;
 
-/// Both layouts of this many values fit in the first-level cache.
+/// This many values fit easily in the first-level cache.
 const BLOCK_VALUES: usize = 1024;
 
-pub(super) struct Block {
-    /// The most steps in a block: a multiple of 8.
-    capacity: usize,
-    buffer: Vec<f64>,
+/// The steps that are transposed together, one in each lane.
+pub(super) const GROUP: usize = 8;
+
+pub(super) struct Block<S: Simd> {
+    simd: S,
+    states: usize,
+    /// The log-likelihoods of the block, one state after another.
+    by_state: Vec<[f64; GROUP]>,
+    groups: usize,
+    /// The largest log-likelihood of each step so far, summed by lane.
+    peaks: f64x8<S>,
+    any_nan: mask64x8<S>,
 }
 
-impl Block {
-    pub(super) fn new(steps: usize, width: usize) -> Self {
-        let capacity = (BLOCK_VALUES / width).max(64).min(steps.next_multiple_of(8));
-        Self { capacity, buffer: vec![0.0; 2 * capacity * width + 8] }
+impl<S: Simd> Block<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, problem: &Problem) -> Self {
+        let states = problem.states();
+        let groups = (BLOCK_VALUES / states).clamp(64, 256).min(problem.steps).div_ceil(GROUP);
+        let (by_state, peaks) = (vec![[0.0; GROUP]; states * groups], f64x8::splat(simd, 0.0));
+        Self { simd, states, by_state, groups, peaks, any_nan: peaks.is_nan() }
     }
 
     /// The steps of each block in turn.
-    pub(super) fn ranges(&self, steps: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let capacity = self.capacity;
+    pub(super) fn ranges(&self, steps: usize) -> impl Iterator<Item = Range<usize>> + use<S> {
+        let capacity = self.groups * GROUP;
         (0..steps).step_by(capacity).map(move |start| start..steps.min(start + capacity))
     }
 
-    /// A padded row for each step, relative to its largest entry, and the sum of the logs of
-    /// those largest entries. The rows are logarithms if `LOG`.
-    ///
-    /// The first step of a sequence includes the initial distribution, which may hold zeros.
-    /// `None` if a likelihood is not a number, or a step has none above zero.
+    /// Evaluates the emissions. The first step of a sequence takes in the initial distribution
+    /// here, in logarithms, because it may hold zeros.
     #[inline(always)]
-    pub(super) fn fill<S: Simd, R: Row<S>, const LOG: bool>(
-        &mut self,
-        simd: S,
-        problem: &Problem,
-        steps: Range<usize>,
-    ) -> Option<(&mut [f64], f64)> {
-        let (states, width) = (problem.states(), R::width(problem.states()));
-        let (count, capacity) = (steps.len(), self.capacity);
-        let to_cache_line = self.buffer.as_ptr().align_offset(64).min(8);
-        let (by_state, by_step) = self.buffer[to_cache_line..].split_at_mut(capacity * width);
-
-        for (state, column) in by_state.chunks_exact_mut(capacity).take(states).enumerate() {
+    pub(super) fn evaluate(&mut self, problem: &Problem, steps: Range<usize>) {
+        for (state, column) in self.by_state.chunks_exact_mut(self.groups).enumerate() {
+            let (column, count) = (column.as_flattened_mut(), steps.len());
             (problem.densities)(state, steps.clone(), &mut column[..count]);
-            column[count..count.next_multiple_of(8)].fill(0.0);
+            column[count..count.next_multiple_of(GROUP)].fill(0.0);
             if steps.start == 0 {
                 column[0] += problem.ln_initial[state];
             }
         }
+        self.peaks = f64x8::splat(self.simd, 0.0);
+    }
 
-        let (by_state, _) = by_state.as_chunks::<8>();
+    /// Writes a padded row for each step of a `group`, relative to its largest entry, and as
+    /// logarithms if `LOG`.
+    ///
+    /// Callers alternate this with the recursion, whose waits the processor then fills with it.
+    #[inline(always)]
+    pub(super) fn write_rows<R: Row<S>, const LOG: bool>(
+        &mut self,
+        group: usize,
+        rows: &mut [f64],
+    ) {
+        let (simd, width) = (self.simd, R::width(self.states));
+        let (by_state, rows) = (&self.by_state[group..], &mut rows[..GROUP * width]);
+        let mut peak = f64x8::splat(simd, f64::NEG_INFINITY);
+        for state in 0..self.states {
+            let values = f64x8::from_slice(simd, &by_state[state * self.groups]);
+            peak = peak.max(values);
+            self.any_nan |= values.is_nan();
+        }
+        self.peaks += peak;
+
         let padding = f64x8::splat(simd, if LOG { f64::NEG_INFINITY } else { 0.0 });
-        let mut peak_sums = f64x8::splat(simd, 0.0);
-        let mut any_nan = peak_sums.is_nan();
-        for (group, rows) in by_step.chunks_exact_mut(8 * width).take(count.div_ceil(8)).enumerate()
-        {
-            let position = |state: usize| state * (capacity / 8) + group;
-            let mut peak = f64x8::splat(simd, f64::NEG_INFINITY);
-            for state in 0..states {
-                let values = f64x8::from_slice(simd, &by_state[position(state)]);
-                peak = peak.max(values);
-                any_nan |= values.is_nan();
+        for band in 0..width / R::LANES {
+            let mut columns = [padding; 8];
+            for (lane, column) in columns.iter_mut().enumerate().take(R::LANES) {
+                let state = band * R::LANES + lane;
+                if state < self.states {
+                    let gap = f64x8::from_slice(simd, &by_state[state * self.groups]) - peak;
+                    *column = if LOG {
+                        gap
+                    } else {
+                        gap.simd_lt(NEGLIGIBLE).select(padding, lanes::exp_in_range(simd, gap))
+                    };
+                }
             }
-            peak_sums += peak;
-
-            for band in 0..width / R::LANES {
-                let mut columns = [padding; 8];
-                for (lane, column) in columns.iter_mut().enumerate().take(R::LANES) {
-                    let state = band * R::LANES + lane;
-                    if state < states {
-                        let gap = f64x8::from_slice(simd, &by_state[position(state)]) - peak;
-                        *column = if LOG {
-                            gap
-                        } else {
-                            gap.simd_lt(NEGLIGIBLE).select(padding, lanes::exp_in_range(simd, gap))
-                        };
-                    }
-                }
-                // With four lanes each vector now holds two whole rows.
-                for (k, vector) in transpose(columns, R::LANES).iter().enumerate().take(R::LANES) {
-                    vector.store_slice(&mut rows[k * width.max(8) + band * 8..][..8]);
-                }
+            // With four lanes each vector now holds two whole rows.
+            for (k, vector) in transpose(columns, R::LANES).iter().enumerate().take(R::LANES) {
+                vector.store_slice(&mut rows[k * width.max(8) + band * 8..][..8]);
             }
         }
-        let ln_scale = peak_sums.reduce_sum();
-        (ln_scale.is_finite() && any_nan.all_false())
-            .then_some((&mut by_step[..count * width], ln_scale))
+    }
+
+    /// The log of the factor taken out of the block's rows. `None` if a likelihood was not a
+    /// number, or a step had none above zero.
+    #[inline(always)]
+    pub(super) fn ln_scale(&self) -> Option<f64> {
+        let sum = self.peaks.reduce_sum();
+        (sum.is_finite() && self.any_nan.all_false()).then_some(sum)
     }
 }
 

@@ -214,13 +214,3 @@ impl<S: Simd, R: Row<S>, A: Algebra> Matrix<S, R, A> {
         }
     }
 }
-
-/// The sum of all the lanes.
-#[inline(always)]
-pub(super) fn total<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &[V]) -> f64 {
-    let mut sum = vectors[0];
-    for &vector in &vectors[1..] {
-        sum += vector;
-    }
-    sum.reduce_sum()
-}

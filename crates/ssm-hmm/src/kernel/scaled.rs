@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use ndarray::Array2;
 
-use super::block::Block;
-use super::row::{Matrix, Row, SumProduct, total};
+use super::block::{Block, GROUP};
+use super::row::{Matrix, Row, SumProduct};
 use super::{Forward, Problem};
 
 /// The least predicted probability allowed. While every state stays above it, what underflow
@@ -13,6 +13,8 @@ const FLOOR: f64 = 1e-100;
 
 /// Steps between rescalings. A sum and a division at every step would double the time.
 const RUN: usize = 16;
+/// Going backward the sum stays near 1, so it is corrected less often.
+const BACKWARD_RUN: usize = 256;
 
 /// α_t = (α_{t-1} Γ) ∘ p(x_t), on any scale. Appends each α_t to `history`.
 ///
@@ -26,16 +28,23 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
     let (states, width) = (problem.states(), R::width(problem.states()));
     let transition =
         Matrix::<S, R, SumProduct>::new(simd, states, |i, j| problem.transition[[i, j]]);
-    let mut block = Block::new(problem.steps, width);
+    let mut block = Block::new(simd, problem);
+    let mut rows = vec![0.0; GROUP * width];
     let (mut predicted, mut lowest) = (R::splat(simd, states, 1.0), R::splat(simd, states, 1.0));
     let (mut log_likelihood, mut scale) = (0.0, 1.0f64);
-    let mut ln_last = Vec::new();
 
     for steps in block.ranges(problem.steps) {
-        let (rows, ln_scale) = block.fill::<S, R, false>(simd, problem, steps.clone())?;
-        log_likelihood += ln_scale;
-        for run in rows.chunks_mut(RUN * width) {
-            for row in run.chunks_exact_mut(width) {
+        block.evaluate(problem, steps.clone());
+        for (group, first) in steps.clone().step_by(GROUP).enumerate() {
+            block.write_rows::<R, false>(group, &mut rows);
+            if first.is_multiple_of(RUN) && first > 0 {
+                scale *= normalize(predicted.as_mut());
+                if scale < FLOOR {
+                    (log_likelihood, scale) = (log_likelihood + scale.ln(), 1.0);
+                }
+            }
+            let rows = &mut rows[..GROUP.min(steps.end - first) * width];
+            for row in rows.chunks_exact_mut(width) {
                 for (values, &predicted) in row.chunks_exact_mut(R::LANES).zip(predicted.as_ref()) {
                     (R::Vector::from_slice(simd, values) * predicted).store_slice(values);
                 }
@@ -44,33 +53,37 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
                     *lowest = lowest.min(predicted);
                 }
             }
-            let sum = total(predicted.as_ref());
-            for predicted in predicted.as_mut() {
-                *predicted *= sum.recip();
-            }
-            scale *= sum;
-            if scale < FLOOR {
-                (log_likelihood, scale) = (log_likelihood + scale.ln(), 1.0);
+            if let Some(history) = &mut history {
+                history.extend_from_slice(rows);
             }
         }
-
+        log_likelihood += block.ln_scale()?;
         for (index, lowest) in lowest.as_ref().iter().enumerate() {
             let in_use = states.saturating_sub(index * R::LANES);
             if !lowest.to_array().as_ref().iter().take(in_use).all(|&p| p >= FLOOR) {
                 return None;
             }
         }
-        if let Some(history) = &mut history {
-            history.extend_from_slice(rows);
-        }
-        if steps.end == problem.steps {
-            let last = &rows[rows.len() - width..][..states];
-            let sum: f64 = last.iter().sum();
-            ln_last.extend(last.iter().map(|p| (p / sum).ln()));
-        }
     }
-    log_likelihood += scale.ln();
+    let last = &rows[(problem.steps - 1) % GROUP * width..][..states];
+    let sum: f64 = last.iter().sum();
+    log_likelihood += (scale * sum).ln();
+    let ln_last = last.iter().map(|p| (p / sum).ln()).collect();
     log_likelihood.is_finite().then_some(Forward { log_likelihood, ln_last })
+}
+
+/// Scales the lanes to sum to 1, and returns their sum before.
+#[inline(always)]
+fn normalize<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &mut [V]) -> f64 {
+    let mut sums = vectors[0];
+    for &vector in &vectors[1..] {
+        sums += vector;
+    }
+    let sum = sums.reduce_sum();
+    for vector in vectors {
+        *vector *= sum.recip();
+    }
+    sum
 }
 
 /// Turns the `rows` that [`forward`] kept into smoothed probabilities, in place:
@@ -91,41 +104,42 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
     let transposed =
         Matrix::<S, R, SumProduct>::new(simd, states, |i, j| problem.transition[[j, i]]);
     let mut flows = Matrix::<S, R, SumProduct>::new(simd, states, |_, _| 0.0);
-    let [mut smoothed, mut ratio] = [R::splat(simd, states, 0.0), R::splat(simd, states, 0.0)];
+    let (mut future, mut ratio) = (R::splat(simd, states, 0.0), R::splat(simd, states, 0.0));
     let mut ratio_values = vec![0.0; width];
     let ratio_values = &mut ratio_values[..width];
 
+    // γ is `filtered` times `future`. Keeping them apart takes a product off the critical path.
     let (earlier, last) = rows.split_at_mut(rows.len() - width);
+    let mut filtered = R::splat(simd, states, 0.0);
     let sum: f64 = last.iter().sum();
-    last.iter_mut().for_each(|p| *p /= sum);
-    for (smoothed, values) in smoothed.as_mut().iter_mut().zip(last.chunks_exact(R::LANES)) {
-        *smoothed = R::Vector::from_slice(simd, values);
+    for (k, values) in last.chunks_exact_mut(R::LANES).enumerate() {
+        filtered.as_mut()[k] = R::Vector::from_slice(simd, values);
+        future.as_mut()[k] = R::Vector::splat(simd, sum.recip());
+        (filtered.as_ref()[k] / sum).store_slice(values);
     }
 
-    for run in earlier.rchunks_mut(RUN * width) {
+    for run in earlier.rchunks_mut(BACKWARD_RUN * width) {
         for row in run.rchunks_exact_mut(width) {
             transition.premultiply(row, &mut ratio);
-            let pairs = ratio.as_mut().iter_mut().zip(smoothed.as_ref());
-            for ((ratio, &later), values) in pairs.zip(ratio_values.chunks_exact_mut(R::LANES)) {
+            for (k, values) in ratio_values.chunks_exact_mut(R::LANES).enumerate() {
                 // The floor only keeps the padding from becoming 0/0.
-                *ratio = later * ratio.max(FLOOR).recip();
-                ratio.store_slice(values);
+                let predicted = ratio.as_ref()[k].max(FLOOR);
+                ratio.as_mut()[k] = filtered.as_ref()[k] / predicted * future.as_ref()[k];
+                ratio.as_ref()[k].store_slice(values);
             }
             if moves.is_some() {
                 flows.add_outer_product(row, &ratio);
             }
-            transposed.premultiply(ratio_values, &mut smoothed);
-            for (smoothed, values) in
-                smoothed.as_mut().iter_mut().zip(row.chunks_exact_mut(R::LANES))
-            {
-                *smoothed *= R::Vector::from_slice(simd, values);
-                smoothed.min(1.0).store_slice(values);
+            transposed.premultiply(ratio_values, &mut future);
+            for (k, values) in row.chunks_exact_mut(R::LANES).enumerate() {
+                filtered.as_mut()[k] = R::Vector::from_slice(simd, values);
+                (filtered.as_ref()[k] * future.as_ref()[k]).min(1.0).store_slice(values);
             }
         }
         // The sum is 1 but for rounding, which must not build up.
-        let sum = total(smoothed.as_ref());
-        for smoothed in smoothed.as_mut() {
-            *smoothed *= sum.recip();
+        let sum: f64 = run[..width].iter().sum();
+        for future in future.as_mut() {
+            *future *= sum.recip();
         }
     }
 

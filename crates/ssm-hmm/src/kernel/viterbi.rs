@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::Problem;
-use super::block::Block;
+use super::block::{Block, GROUP};
 use super::row::{Matrix, MaxSum, Row};
 
 /// Fills `path` and returns its log-probability; `None` if no path is possible.
@@ -22,19 +22,24 @@ pub(super) fn decode<S: Simd, R: Row<S>>(
     let out_of = Matrix::<S, R, MaxSum>::new(simd, states, |i, j| ln_transition[[i, j]]);
     let into = Matrix::<S, R, MaxSum>::new(simd, states, |j, i| ln_transition[[i, j]]);
 
-    let mut block = Block::new(problem.steps, width);
+    let mut block = Block::new(simd, problem);
+    let mut rows = vec![0.0; GROUP * width];
     let mut arrival = R::splat(simd, states, 0.0);
     let mut ln_probability = 0.0;
     for steps in block.ranges(problem.steps) {
-        let (rows, ln_scale) = block.fill::<S, R, true>(simd, problem, steps)?;
-        ln_probability += ln_scale;
-        for row in rows.chunks_exact_mut(width) {
-            for (values, &arrival) in row.chunks_exact_mut(R::LANES).zip(arrival.as_ref()) {
-                (R::Vector::from_slice(simd, values) + arrival).store_slice(values);
+        block.evaluate(problem, steps.clone());
+        for (group, first) in steps.clone().step_by(GROUP).enumerate() {
+            block.write_rows::<R, true>(group, &mut rows);
+            let rows = &mut rows[..GROUP.min(steps.end - first) * width];
+            for row in rows.chunks_exact_mut(width) {
+                for (values, &arrival) in row.chunks_exact_mut(R::LANES).zip(arrival.as_ref()) {
+                    (R::Vector::from_slice(simd, values) + arrival).store_slice(values);
+                }
+                out_of.premultiply(row, &mut arrival);
             }
-            out_of.premultiply(row, &mut arrival);
+            scores.extend_from_slice(rows);
         }
-        scores.extend_from_slice(rows);
+        ln_probability += block.ln_scale()?;
     }
 
     let mut candidates = R::splat(simd, states, 0.0);

@@ -1,8 +1,8 @@
 //! The table of autocorrelations in section 6.1.
 
 use anyhow::Result;
-use ssm_hmm::ndarray::Array1;
-use ssm_hmm::{Hmm, distribution::Poisson, statistics};
+use ssm_hmm::ndarray::{Array1, Array2};
+use ssm_hmm::{Hmm, statistics};
 use ssm_plot::Table;
 
 use super::Earthquakes;
@@ -58,17 +58,18 @@ pub(super) fn item(earthquakes: &Earthquakes) -> Result<Item> {
 }
 
 /// The log-likelihood given up by a nearby model that has the `printed` autocorrelations, if it
-/// is too little to show in Table 6.1. The model has its highest rate raised by a few thousandths.
+/// is too little to show in Table 6.1. The model moves up to 0.1% less often.
 fn loss_that_gives(
     earthquakes: &Earthquakes,
     states: usize,
     printed: [&str; 8],
 ) -> Result<Option<f64>> {
     let fit = earthquakes.with_states(states)?;
-    for thousandths in 1..=10 {
-        let mut rates = fit.model().emissions().to_vec();
-        rates[states - 1] = Poisson::new(rates[states - 1].rate() + f64::from(thousandths) / 1e3)?;
-        let nearby = Hmm::stationary(fit.model().transition().to_owned(), rates)?;
+    for step in 1..=10 {
+        let share = f64::from(step) * 1e-4;
+        let transition =
+            &fit.model().transition() * (1.0 - share) + Array2::<f64>::eye(states) * share;
+        let nearby = Hmm::stationary(transition, fit.model().emissions().to_vec())?;
         if nearby.autocorrelation(8)?.iter().skip(1).map(|r| format!("{r:.3}")).eq(printed) {
             let loss = fit.log_likelihood() - nearby.log_likelihood(&earthquakes.counts)?;
             return Ok((0.0..5e-5).contains(&loss).then_some(loss));

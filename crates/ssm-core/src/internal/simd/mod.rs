@@ -35,36 +35,9 @@ pub fn ln_sum_exp(values: &[f64]) -> f64 {
     dispatch!(Level::new(), simd => ln_sum_exp_with(simd, values))
 }
 
-/// The sums over `t` of `weights[t] * terms(values[t])[k]`, for each `k`.
-///
-/// `terms` should be branch-free arithmetic, which the compiler then vectorises. The order of
-/// the additions is the same on every instruction set.
-#[inline(always)]
-pub fn weighted_sums<const K: usize>(
-    values: &[f64],
-    weights: &[f64],
-    terms: impl Fn(f64) -> [f64; K],
-) -> [f64; K] {
-    const LANES: usize = 16;
-    dispatch!(Level::new(), _ => {
-        let (value_groups, last_values) = values.as_chunks::<LANES>();
-        let (weight_groups, last_weights) = weights.as_chunks::<LANES>();
-        let mut sums = [[0.0; LANES]; K];
-        for (values, weights) in value_groups.iter().zip(weight_groups) {
-            for (k, sums) in sums.iter_mut().enumerate() {
-                for lane in 0..LANES {
-                    sums[lane] += weights[lane] * terms(values[lane])[k];
-                }
-            }
-        }
-        let mut totals = sums.map(|sums| sums.iter().sum());
-        for (value, weight) in last_values.iter().zip(last_weights) {
-            for (total, term) in totals.iter_mut().zip(terms(*value)) {
-                *total += weight * term;
-            }
-        }
-        totals
-    })
+/// The weighted sums of 1, z and z², where z = (value - `centre`) / `scale`.
+pub fn weighted_moments(values: &[f64], weights: &[f64], centre: f64, scale: f64) -> [f64; 3] {
+    dispatch!(Level::new(), simd => weighted_moments_with(simd, values, weights, centre, scale))
 }
 
 /// Sets each `output[t]` to `function(values[t])`, vectorised if `function` is branch-free.
@@ -129,6 +102,25 @@ fn ln_sum_exp_with<S: Simd>(simd: S, values: &[f64]) -> f64 {
         sums += negligible.select(zeros, lanes::exp(simd, negligible.select(zeros, gaps)));
     }
     shift + sums.reduce_sum().ln()
+}
+
+#[inline(always)]
+fn weighted_moments_with<S: Simd>(
+    simd: S,
+    values: &[f64],
+    weights: &[f64],
+    centre: f64,
+    scale: f64,
+) -> [f64; 3] {
+    let [mut total, mut sum, mut squares] = [f64x8::splat(simd, 0.0); 3];
+    for (values, weights) in values.chunks(8).zip(weights.chunks(8)) {
+        let (z, weights) =
+            ((load(simd, values, centre) - centre) * scale.recip(), load(simd, weights, 0.0));
+        total += weights;
+        sum += weights * z;
+        squares += weights * z * z;
+    }
+    [total.reduce_sum(), sum.reduce_sum(), squares.reduce_sum()]
 }
 
 #[cfg(test)]
@@ -214,9 +206,13 @@ mod tests {
     }
 
     #[test]
-    fn weighted_sums_cover_whole_groups_and_the_rest() {
-        let values: Vec<f64> = (1..=37).map(f64::from).collect();
-        let sums = weighted_sums(&values, &values, |x| [1.0, x]);
-        assert_eq!(sums, [37.0 * 38.0 / 2.0, 37.0 * 38.0 * 75.0 / 6.0]);
+    fn weighted_moments_are_sums_of_powers_on_every_path() {
+        let weights: Vec<f64> = (1..=37).map(f64::from).collect();
+        let values: Vec<f64> = weights.iter().map(|k| 5.0 + 2.0 * k).collect();
+        for level in levels() {
+            let sums =
+                dispatch!(level, simd => weighted_moments_with(simd, &values, &weights, 5.0, 2.0));
+            assert_eq!(sums, [703.0, 703.0 * 75.0 / 3.0, 703.0 * 703.0]);
+        }
     }
 }
