@@ -100,7 +100,9 @@ PEERS: dict[str, dict[str, Callable[[Inputs], Work]]] = {
         ),
     },
     "hmm-32": {
-        "hmmlearn": partial(in_hmmlearn, lambda peer, _, data: peer.predict_proba(data)),
+        "hmmlearn": partial(
+            in_hmmlearn, lambda peer, _, data: peer.predict_proba(data)
+        ),
         "dynamax": partial(
             in_dynamax, lambda *given: hmm_smoother(*problem(*given)).smoothed_probs
         ),

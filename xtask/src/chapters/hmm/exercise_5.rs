@@ -3,7 +3,8 @@
 use anyhow::Result;
 use ssm_hmm::{Criterion, Hmm};
 
-use super::shared::{Diagnostics, chosen_states, criteria_table};
+use super::criteria::{chosen_states, criteria_table};
+use super::diagnostics::Diagnostics;
 use crate::fixtures;
 use crate::reproduce::{Check, Item};
 
@@ -23,11 +24,13 @@ pub(super) fn item() -> Result<Item> {
 
     Ok(Item::new("Exercise 5", "weekly soap sales")
         .paragraph(format!(
-            "For these {} weeks, AIC chooses {} states and BIC chooses {}. The series comes from \
-             two public transcriptions, and has not been checked against the book.",
+            "For these {} weeks, AIC chooses {} states and BIC chooses {}. It takes {} for the \
+             pseudo-residuals to pass for normal. The series comes from two public \
+             transcriptions, and has not been checked against the book.",
             sales.len(),
             chosen_states(&selection, Criterion::Aic)?,
             chosen_states(&selection, Criterion::Bic)?,
+            diagnostics.fewest_adequate()?,
         ))
         .table(
             "exercise-5-criteria",

@@ -5,7 +5,7 @@ use ssm_hmm::Criterion;
 use ssm_plot::{Figure, Layer, Panel};
 
 use super::Earthquakes;
-use super::shared::chosen_states;
+use super::criteria::chosen_states;
 use crate::reproduce::{Check, Item};
 
 pub(super) fn item(earthquakes: &Earthquakes) -> Result<Item> {

@@ -18,8 +18,8 @@ pub(super) fn item() -> Result<Item> {
     let (u, z) = (residual.uniform(), residual.normal());
     let titles = [format!("Uniform residual u = {u:.3}"), format!("Normal residual z = {z:.3}")];
     let panels = panels.into_iter().chain(residual_panels(titles, (0.0, u), (-3.5, z))?);
-    let caption = "The three shaded areas are equal: u = F(x) and z = Φ⁻¹(u). The book's figure \
-        is a sketch; ours uses a gamma distribution with shape 3 and rate 1.";
+    let caption = "The three shaded areas are equal: u = F(x) and z = Φ⁻¹(u). The distribution, a \
+        gamma with shape 3 and rate 1, is our choice.";
     Ok(Item::new("Figure 6.3", "the continuous case").figure(
         "figure-6-3",
         caption,

@@ -29,7 +29,7 @@ pub(super) fn item() -> Result<Item> {
         [format!("u from {:.3} to {:.3}", u.0, u.1), format!("z from {:.3} to {:.3}", z.0, z.1)];
     let figure = Figure::grid(3, [first].into_iter().chain(residual_panels(titles, u, z)?));
     let caption = "Each orange area is the probability of the observation. The uniform segment \
-        runs from P(X < x) to P(X ≤ x), and Φ⁻¹ carries it to the normal one. The book's figure \
-        is a sketch; ours uses a Poisson distribution with mean 4.";
+        runs from P(X < x) to P(X ≤ x), and Φ⁻¹ carries it to the normal one. The distribution, \
+        a Poisson with mean 4, is our choice.";
     Ok(Item::new("Figure 6.4", "the discrete case").figure("figure-6-4", caption, figure))
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Earthquakes;
-use super::shared::Diagnostics;
+use super::diagnostics::Diagnostics;
 use crate::reproduce::Item;
 
 pub(super) fn item(earthquakes: &Earthquakes) -> Result<Item> {

@@ -2,6 +2,8 @@
 
 mod acf_table;
 mod ar1_example;
+mod criteria;
+mod diagnostics;
 mod earthquakes;
 mod exercise_4;
 mod exercise_5;
@@ -10,7 +12,6 @@ mod figure_6_2;
 mod figure_6_3;
 mod figure_6_4;
 mod figure_6_5;
-mod shared;
 mod table_6_1;
 
 use anyhow::Result;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use ssm_hmm::Hmm;
 
 use super::Earthquakes;
-use super::shared::{criteria, criteria_table};
+use super::criteria::{criteria, criteria_table};
 use crate::reproduce::{Check, Item};
 
 /// The parameter count, −log L, AIC and BIC of each row.

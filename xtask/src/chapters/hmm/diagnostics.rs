@@ -1,41 +1,16 @@
-//! Tables and panels that the earthquake and soap analyses both use.
+//! Plots and tests of pseudo-residuals.
 
 use anyhow::{Context, Result};
 use ssm_hmm::distribution::{Distribution, Normal, Poisson};
 use ssm_hmm::ndarray::Array1;
+use ssm_hmm::normality::NormalityTest;
 use ssm_hmm::random::stream;
-use ssm_hmm::{Criterion, Fit, PseudoResiduals, Selection, statistics};
+use ssm_hmm::{Fit, PseudoResiduals, statistics};
 use ssm_plot::{Color, Figure, Layer, Panel, Table};
 
 use crate::chapters::grid;
 
-/// −log L, AIC and BIC.
-pub(super) fn criteria(fit: &Fit<Poisson>) -> Result<[f64; 3]> {
-    let (aic, bic) = fit.aic().zip(fit.bic()).with_context(|| format!("unusable fit: {fit}"))?;
-    Ok([-fit.log_likelihood(), aic, bic])
-}
-
-pub(super) fn criteria_table<'a>(
-    fits: impl IntoIterator<Item = &'a Fit<Poisson>>,
-) -> Result<Table> {
-    let header = Table::new(["Model", "Parameters", "−log L", "AIC", "BIC"]);
-    fits.into_iter().try_fold(header, |table, fit| {
-        let (summary, [minus_log, aic, bic]) = (fit.summary(), criteria(fit)?);
-        Ok(table.row([
-            summary.model.clone(),
-            summary.free_parameters.to_string(),
-            format!("{minus_log:.4}"),
-            format!("{aic:.1}"),
-            format!("{bic:.1}"),
-        ]))
-    })
-}
-
-pub(super) fn chosen_states(selection: &Selection<Poisson>, criterion: Criterion) -> Result<usize> {
-    Ok(selection.best(criterion).context("no fit is usable")?.model().states())
-}
-
-pub(super) fn states_label(states: usize) -> String {
+fn states_label(states: usize) -> String {
     format!("{states} state{}", if states == 1 { "" } else { "s" })
 }
 
@@ -55,7 +30,8 @@ impl Diagnostics {
     pub(super) const CAPTION: &str = "A column for each model. From the top: normal \
         pseudo-residual segments, with lines at 0, ±1.96 and ±2.58; histograms of the uniform and \
         of the normal mid-pseudo-residuals, with the densities they should follow; normal \
-        quantile plots; autocorrelations, with 95% limits for white noise.";
+        quantile plots; autocorrelations, with 95% limits for white noise. The segment of a \
+        zero count has no lower end.";
 
     pub(super) fn new<'a>(
         fits: impl Iterator<Item = &'a Fit<Poisson>>,
@@ -84,7 +60,13 @@ impl Diagnostics {
             ];
             rows.iter_mut().zip(column).for_each(|(row, panel)| row.push(panel));
         }
-        Ok(Figure::grid(self.0.len(), rows.into_iter().flatten()))
+        Ok(Figure::grid(self.0.len(), rows.into_iter().flatten()).panel_size(240, 200))
+    }
+
+    /// The fewest states whose residuals pass the normality test at the 5% level.
+    pub(super) fn fewest_adequate(&self) -> Result<usize> {
+        let passes = |residuals| normality(residuals).is_ok_and(|test| test.p_value > 0.05);
+        Ok(self.0.iter().find(|(_, residuals)| passes(residuals)).context("no model passes")?.0)
     }
 
     pub(super) const TABLE_CAPTION: &str = "The same residuals in numbers. The Anderson-Darling \
@@ -101,16 +83,20 @@ impl Diagnostics {
         ]);
         self.0.iter().try_fold(header, |table, (states, residuals)| {
             let normal = residuals.normal();
-            let test = residuals.randomized(&mut stream(1, 0)).normality_test()?;
+            let test = normality(residuals)?;
             Ok(table.row([
                 states_label(*states),
                 normal.iter().filter(|z| z.abs() > 2.58).count().to_string(),
                 format!("{:.2}", statistics::autocorrelation(&normal, 1)?[1]),
                 format!("{:.2}", test.statistic),
-                format!("{:.3}", test.p_value),
+                if test.p_value < 0.001 { "<0.001".into() } else { format!("{:.3}", test.p_value) },
             ]))
         })
     }
+}
+
+fn normality(residuals: &PseudoResiduals) -> Result<NormalityTest> {
+    Ok(residuals.randomized(&mut stream(1, 0)).normality_test()?)
 }
 
 fn histogram(values: &Array1<f64>, edges: &[f64]) -> Layer {
