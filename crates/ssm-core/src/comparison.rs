@@ -57,7 +57,7 @@ impl Comparison {
     ///
     /// # Errors
     /// If there are none, if one was cancelled, or if they differ in their number of
-    /// observations. If all failed, the first one's error.
+    /// observations, diffuse ones aside. If all failed, the first one's error.
     pub fn new(candidates: impl IntoIterator<Item = Candidate>) -> Result<Self> {
         let candidates: Vec<_> = candidates.into_iter().collect();
         let outcomes = || candidates.iter().map(|candidate| &candidate.outcome);
@@ -66,10 +66,10 @@ impl Comparison {
         }
         let first = outcomes().find(|outcome| outcome.is_ok()).or_else(|| outcomes().next());
         let first = first.ok_or_else(|| Error::undefined("a comparison", "it has no models"))?;
-        let observations = first.as_ref().map_err(Error::clone)?.observations;
+        let observations = first.as_ref().map_err(Error::clone)?.sample_size();
         for summary in outcomes().flatten() {
             let name = format!("the number of observations behind \"{}\"", summary.model);
-            check::size(&name, observations, summary.observations)?;
+            check::size(&name, observations, summary.sample_size())?;
         }
         Ok(Self { candidates })
     }

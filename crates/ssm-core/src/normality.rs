@@ -5,20 +5,10 @@
 use std::f64::consts::PI;
 
 use crate::special::ln_normal_cdf;
-use crate::statistics::{deviations, present};
+use crate::statistics::{TestOutcome, deviations, present};
 use crate::{Result, Series};
 
 const FEWEST_VALUES: usize = 8;
-
-/// The outcome of a test.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct NormalityTest {
-    /// The test statistic.
-    pub statistic: f64,
-    /// The probability of a statistic at least this large, were the values normal.
-    pub p_value: f64,
-}
 
 /// The Anderson-Darling test against the standard normal distribution.
 ///
@@ -27,7 +17,7 @@ pub struct NormalityTest {
 ///
 /// # Errors
 /// If fewer than eight values are present, or one is infinite.
-pub fn anderson_darling<'a>(values: impl Into<Series<'a>>) -> Result<NormalityTest> {
+pub fn anderson_darling<'a>(values: impl Into<Series<'a>>) -> Result<TestOutcome> {
     let mut sorted = present(&values.into(), FEWEST_VALUES)?;
     sorted.sort_by(f64::total_cmp);
     let n = sorted.len() as f64;
@@ -36,21 +26,21 @@ pub fn anderson_darling<'a>(values: impl Into<Series<'a>>) -> Result<NormalityTe
         -1.0 - position * ln_normal_cdf(z) - (2.0 - position) * ln_normal_cdf(-z)
     });
     let statistic = terms.sum();
-    Ok(NormalityTest { statistic, p_value: anderson_darling_survival(statistic) })
+    Ok(TestOutcome { statistic, p_value: anderson_darling_survival(statistic) })
 }
 
 /// The Jarque-Bera test of skewness and kurtosis, for a normal of any mean and variance.
 ///
 /// # Errors
 /// If fewer than eight values are present, one is infinite, or all are equal.
-pub fn jarque_bera<'a>(values: impl Into<Series<'a>>) -> Result<NormalityTest> {
+pub fn jarque_bera<'a>(values: impl Into<Series<'a>>) -> Result<TestOutcome> {
     let values = values.into();
     let (centred, n) = (deviations(&values, FEWEST_VALUES)?, values.observed() as f64);
     let moment = |order| centred.iter().map(|x| x.powi(order)).sum::<f64>() / n;
     let skewness = moment(3) / moment(2).powf(1.5);
     let excess_kurtosis = moment(4) / moment(2).powi(2) - 3.0;
     let statistic = n * (skewness.powi(2) / 6.0 + excess_kurtosis.powi(2) / 24.0);
-    Ok(NormalityTest { statistic, p_value: (-statistic / 2.0).exp() })
+    Ok(TestOutcome { statistic, p_value: (-statistic / 2.0).exp() })
 }
 
 /// The upper tail of the statistic's limit, the sum over j of chi-squares divided by j(j + 1).

@@ -20,6 +20,13 @@ pub enum Domain {
         /// A value that can just be told from zero.
         scale: f64,
     },
+    /// From `lower` to `upper`. A fit may end on either, unless the model refuses it.
+    Interval {
+        /// The least value.
+        lower: f64,
+        /// The greatest value.
+        upper: f64,
+    },
     /// A probability. Neighbours in a list with the same `group` sum to 1.
     Probability {
         /// Tells one set of probabilities from the next.
@@ -45,5 +52,10 @@ impl Parameter {
     /// A parameter at `value`.
     pub fn new(name: impl Into<String>, value: f64, domain: Domain) -> Self {
         Self { name: name.into(), value, domain, observations: 1.0 }
+    }
+
+    /// A variance, which may be zero, starting from a positive `value`.
+    pub fn variance(name: impl Into<String>, value: f64) -> Self {
+        Self::new(name, value, Domain::NonNegative { scale: value })
     }
 }

@@ -7,8 +7,9 @@ use ndarray_rand::rand::{Rng, distr::Open01};
 
 use crate::Result;
 use crate::distribution::{Distribution, Split};
-use crate::normality::{self, NormalityTest};
+use crate::normality;
 use crate::special::{ln_add_exp, normal_quantile_from_ln};
+use crate::statistics::TestOutcome;
 
 /// Where an observation falls in the distribution that a model gave it.
 ///
@@ -128,7 +129,7 @@ impl PseudoResiduals {
     ///
     /// # Errors
     /// If fewer than eight are present, or one is infinite.
-    pub fn normality_test(&self) -> Result<NormalityTest> {
+    pub fn normality_test(&self) -> Result<TestOutcome> {
         normality::anderson_darling(&self.normal())
     }
 

@@ -2,6 +2,7 @@
 
 use ndarray::Array1;
 
+use crate::distribution::{Distribution, Gamma};
 use crate::internal::check;
 use crate::{Error, Result, Series};
 
@@ -46,6 +47,84 @@ pub fn autocorrelation<'a>(series: impl Into<Series<'a>>, max_lag: usize) -> Res
     let product = |lag: usize| centred.iter().zip(&centred[lag..]).map(|(a, b)| a * b).sum::<f64>();
     let variance = product(0);
     Ok((0..=max_lag).map(|lag| product(lag) / variance).collect())
+}
+
+/// The outcome of a test.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TestOutcome {
+    /// The test statistic.
+    pub statistic: f64,
+    /// The probability of a statistic at least this large, under the null hypothesis.
+    pub p_value: f64,
+}
+
+/// The Ljung-Box test that the first `lags` autocorrelations are zero.
+///
+/// For the residuals of an ARMA model, give its number of coefficients as `fitted`.
+///
+/// # Errors
+/// As for [`autocorrelation`], and unless `lags` is above `fitted` and below the number of values.
+pub fn ljung_box<'a>(
+    residuals: impl Into<Series<'a>>,
+    lags: usize,
+    fitted: usize,
+) -> Result<TestOutcome> {
+    let residuals = residuals.into();
+    let correlations = autocorrelation(&residuals, lags)?;
+    let (values, count) = (residuals.values(), residuals.observed());
+    check::count("lags", lags, fitted.saturating_add(1), count - 1)?;
+    // Counting the pairs that are present keeps the test's level when there are gaps.
+    let term = |lag: usize| {
+        let pairs = values.iter().zip(&values[lag..]).filter(|(a, b)| !a.is_nan() && !b.is_nan());
+        correlations[lag].powi(2) / pairs.count().max(1) as f64
+    };
+    let statistic = count as f64 * (count + 2) as f64 * (1..=lags).map(term).sum::<f64>();
+    let chi_square = Gamma::new((lags - fitted) as f64 / 2.0, 0.5)?;
+    Ok(TestOutcome { statistic, p_value: chi_square.survival(statistic) })
+}
+
+/// The sizes of the errors of some predictions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The mean absolute deviation.
+    pub mad: f64,
+    /// The mean squared error.
+    pub mse: f64,
+    /// The mean of |error / actual|, as a fraction. `None` if an actual value is zero.
+    pub mape: Option<f64>,
+    /// The number of pairs with neither value missing.
+    pub count: usize,
+}
+
+/// Compares `predicted` with `actual`, wherever both are present.
+///
+/// # Errors
+/// If the lengths differ, a value is infinite, or no pair is complete.
+pub fn accuracy<'a, 'b>(
+    actual: impl Into<Series<'a>>,
+    predicted: impl Into<Series<'b>>,
+) -> Result<Accuracy> {
+    let (actual, predicted) = (actual.into(), predicted.into());
+    present(&actual, 1).and(present(&predicted, 1))?;
+    check::size("the number of predictions", actual.steps(), predicted.steps())?;
+    let pairs = actual.values().iter().zip(predicted.values()).map(|(y, guess)| (y - guess, *y));
+    let errors: Vec<(f64, f64)> = pairs.filter(|(error, _)| !error.is_nan()).collect();
+    let count = errors.len();
+    if count == 0 {
+        return Err(Error::too_few(1, 0));
+    }
+    let mean = |size: fn(f64, f64) -> f64| {
+        errors.iter().map(|&(e, y)| size(e, y)).sum::<f64>() / count as f64
+    };
+    let mape = Some(mean(|error, y| (error / y).abs())).filter(|mape| mape.is_finite());
+    Ok(Accuracy {
+        mad: mean(|error, _| error.abs()),
+        mse: mean(|error, _| error * error),
+        mape,
+        count,
+    })
 }
 
 /// Weighted draws in increasing order, for reading off quantiles and intervals.
@@ -170,6 +249,22 @@ mod tests {
         assert!(matches!(autocorrelation(&[1.0, 2.0], 2), Err(Error::InvalidParameter { .. })));
         let infinite = autocorrelation(&[1.0, f64::INFINITY], 1);
         assert!(matches!(infinite, Err(Error::InvalidObservation { index: 1, .. })));
+    }
+
+    #[test]
+    fn ljung_box_matches_a_hand_calculation() {
+        let test = ljung_box(&[f64::NAN, 1.0, 2.0, 3.0, 4.0, 5.0], 2, 0).unwrap();
+        let expected = 35.0 * (0.16 / 4.0 + 0.01 / 3.0);
+        assert_abs_diff_eq!(test.statistic, expected, epsilon = 1e-13);
+        assert_abs_diff_eq!(test.p_value, (-expected / 2.0).exp(), epsilon = 1e-13);
+        assert!(ljung_box(&[1.0, 2.0, 4.0, 3.0], 2, 2).is_err());
+    }
+
+    #[test]
+    fn accuracy_skips_incomplete_pairs() {
+        let found = accuracy(&[2.0, -4.0, f64::NAN, 1.0], &[1.0, -1.0, 7.0, f64::NAN]).unwrap();
+        assert_eq!(found, Accuracy { mad: 2.0, mse: 5.0, mape: Some(0.625), count: 2 });
+        assert_eq!(accuracy(&[0.0, 1.0], &[1.0, 1.0]).unwrap().mape, None);
     }
 
     #[test]

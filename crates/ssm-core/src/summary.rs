@@ -66,6 +66,9 @@ pub struct FitSummary {
     pub free_parameters: usize,
     /// The number of observations, not counting missing ones.
     pub observations: usize,
+    /// How many of those went to fix a diffuse start or to differencing. The criteria take the
+    /// sample size n to be the rest.
+    pub diffuse_observations: usize,
     /// Every parameter, including those that the others determine.
     pub estimates: Vec<Estimate>,
     /// What a reader should know before trusting the fit, in plain words.
@@ -82,7 +85,16 @@ impl FitSummary {
         observations: usize,
     ) -> Self {
         let (model, estimates, warnings) = (model.into(), Vec::new(), Vec::new());
-        Self { model, status, log_likelihood, free_parameters, observations, estimates, warnings }
+        Self {
+            model,
+            status,
+            log_likelihood,
+            free_parameters,
+            observations,
+            diffuse_observations: 0,
+            estimates,
+            warnings,
+        }
     }
 
     /// The estimate called `name`.
@@ -97,13 +109,17 @@ impl FitSummary {
 
     /// AIC + 2p(p + 1)/(n - p - 1). `None` for a degenerate fit, or unless n > p + 1.
     pub fn aicc(&self) -> Option<f64> {
-        let (n, p) = (self.observations as f64, self.free_parameters as f64);
+        let (n, p) = (self.sample_size() as f64, self.free_parameters as f64);
         self.penalized(2.0 * n / (n - p - 1.0)).filter(|_| n > p + 1.0)
     }
 
     /// The Bayesian criterion, -2 log L + p ln n. A degenerate fit has none.
     pub fn bic(&self) -> Option<f64> {
-        self.penalized((self.observations as f64).ln())
+        self.penalized((self.sample_size() as f64).ln())
+    }
+
+    pub(crate) fn sample_size(&self) -> usize {
+        self.observations.saturating_sub(self.diffuse_observations)
     }
 
     fn penalized(&self, penalty: f64) -> Option<f64> {

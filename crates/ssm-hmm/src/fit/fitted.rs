@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::Axis;
 use ssm_core::internal::estimate;
-use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result};
+use ssm_core::{Domain, FitStatus, FitSummary, Parameter, Result};
 
 use super::climb::Climb;
 use super::constraints::fixed_parameters;
@@ -104,7 +104,7 @@ pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Resul
         estimate::free_parameters(&layout.parameters) - fixed,
         search.data.observations(),
     );
-    summary.estimates = layout.parameters.iter().map(to_estimate).collect();
+    summary.estimates = layout.parameters.iter().map(estimate::to_estimate).collect();
     summary.warnings = warnings(search, &climb, &summary, found.collapsed_starts);
     let at_maximum = matches!(summary.status, FitStatus::Converged | FitStatus::Boundary);
     if at_maximum && search.settings().standard_errors {
@@ -140,12 +140,6 @@ fn status<E: Estimable>(climb: &Climb<E>, parameters: &[Parameter]) -> FitStatus
     } else {
         FitStatus::Converged
     }
-}
-
-fn to_estimate(parameter: &Parameter) -> Estimate {
-    let mut estimate = Estimate::new(&parameter.name, parameter.value);
-    estimate.on_boundary = estimate::on_boundary(parameter);
-    estimate
 }
 
 fn warnings<E: Estimable>(

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 use ssm_core::internal::simd::lanes;
+use ssm_core::internal::simd::row::{Row, transpose};
 
 use super::Problem;
-use super::row::Row;
 
 /// Likelihoods this far below the best of their step become zero. They cannot matter beside
 /// `scaled::FLOOR`, and their products would be subnormal, which is slow.
@@ -110,16 +110,4 @@ impl<S: Simd> Block<S> {
         let sum = self.peaks.reduce_sum();
         (sum.is_finite() && self.any_nan.all_false()).then_some(sum)
     }
-}
-
-/// Interleaves the first `count` vectors, where `count` is 4 or 8, by repeated perfect shuffles.
-#[inline(always)]
-fn transpose<S: Simd>(mut vectors: [f64x8<S>; 8], count: usize) -> [f64x8<S>; 8] {
-    for _ in 0..count.ilog2() {
-        let before = vectors;
-        for k in 0..count / 2 {
-            (vectors[2 * k], vectors[2 * k + 1]) = before[k].interleave(before[k + count / 2]);
-        }
-    }
-    vectors
 }

@@ -7,7 +7,7 @@
 
 mod block;
 pub(crate) mod logarithmic;
-mod row;
+mod matrix;
 mod scaled;
 mod viterbi;
 
@@ -16,11 +16,11 @@ use std::ops::Range;
 use fearless_simd::Level;
 use ndarray::Array2;
 use ssm_core::internal::allocate;
-use ssm_core::{Error, Result, Series};
+use ssm_core::internal::simd::row;
+use ssm_core::{Error, Result, Series, with_row_type};
 
 use crate::Hmm;
 use crate::emission::Emission;
-use row::with_row_type;
 
 /// Writes the log-likelihoods under one state for a range of steps.
 type Densities<'a> = Box<dyn Fn(usize, Range<usize>, &mut [f64]) + 'a>;
@@ -104,7 +104,7 @@ impl<'a> Problem<'a> {
             return Ok(logarithmic::Lattice::new(self)?.smooth(self.transition, output, moves));
         };
         let rows = &mut output[start..];
-        with_row_type!(self, simd, R => scaled::backward::<_, R>(simd, self, rows, moves));
+        with_row_type!(self.level, self.states(), simd, R => scaled::backward::<_, R>(simd, self, rows, moves));
         self.remove_padding(output, start);
         Ok(forward.log_likelihood)
     }
@@ -116,14 +116,15 @@ impl<'a> Problem<'a> {
         let start = path.len();
         path.resize(start + self.steps, 0);
         let (scores, path) = (&mut scores, &mut path[start..]);
-        match with_row_type!(self, simd, R => viterbi::decode::<_, R>(simd, self, scores, path)) {
+        match with_row_type!(self.level, self.states(), simd, R => viterbi::decode::<_, R>(simd, self, scores, path))
+        {
             Some(ln_probability) => Ok(ln_probability),
             None => logarithmic::forward(self, |_| {}).and_then(|_| Err(overflow())),
         }
     }
 
     fn scaled_forward(&self, history: Option<&mut Vec<f64>>) -> Option<Forward> {
-        with_row_type!(self, simd, R => scaled::forward::<_, R>(simd, self, history))
+        with_row_type!(self.level, self.states(), simd, R => scaled::forward::<_, R>(simd, self, history))
     }
 
     /// Makes room for a padded row at each step, and returns where the first will go.

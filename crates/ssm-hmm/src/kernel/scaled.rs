@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 use ndarray::Array2;
+use ssm_core::internal::simd::row::Row;
 
 use super::block::{Block, GROUP};
-use super::row::{Matrix, Row, SumProduct};
+use super::matrix::{Matrix, SumProduct};
 use super::{Forward, Problem};
 
 /// The least predicted probability allowed. While every state stays above it, what underflow

@@ -1,10 +1,11 @@
 //! The most probable path.
 
 use fearless_simd::prelude::*;
+use ssm_core::internal::simd::row::Row;
 
 use super::Problem;
 use super::block::{Block, GROUP};
-use super::row::{Matrix, MaxSum, Row};
+use super::matrix::{Matrix, MaxSum};
 
 /// Fills `path` and returns its log-probability; `None` if no path is possible.
 ///

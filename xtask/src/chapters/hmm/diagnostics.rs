@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 use ssm_hmm::distribution::{Distribution, Normal, Poisson};
 use ssm_hmm::ndarray::Array1;
-use ssm_hmm::normality::NormalityTest;
 use ssm_hmm::random::stream;
+use ssm_hmm::statistics::TestOutcome;
 use ssm_hmm::{Fit, PseudoResiduals, statistics};
 use ssm_plot::{Color, Figure, Layer, Panel, Table};
 
@@ -95,7 +95,7 @@ impl Diagnostics {
     }
 }
 
-fn normality(residuals: &PseudoResiduals) -> Result<NormalityTest> {
+fn normality(residuals: &PseudoResiduals) -> Result<TestOutcome> {
     Ok(residuals.randomized(&mut stream(1, 0)).normality_test()?)
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A non-negative value or a probability is the square of its coordinate. That makes a maximum
 //! at zero an ordinary one, where a logarithm would push it off to infinity, and it makes the
-//! information about a count or a probability nearly constant.
+//! information about a count or a probability nearly constant. A value in an interval is a squared
+//! sine, which does the same at both ends.
 
 use std::ops::Range;
 
@@ -102,6 +103,12 @@ fn moved(centre: &Parameter, coordinate: f64) -> (f64, f64) {
             (value, value * unit)
         }
         Domain::NonNegative { scale } => square(scale),
+        Domain::Interval { lower, upper } => {
+            let width = upper - lower;
+            let angle = ((centre.value - lower) / width).sqrt().asin() + coordinate * unit / 2.0;
+            let value = (lower + width * angle.sin().powi(2)).min(upper);
+            (value, width * (2.0 * angle).sin() * unit / 2.0)
+        }
         Domain::Probability { .. } => square(1.0),
     }
 }

@@ -4,13 +4,15 @@
 //! Everything about constraints and units happens here.
 
 mod chart;
+mod differences;
 mod information;
 mod quasi_newton;
 
 pub use chart::free_parameters;
+pub use differences::{bracket, differentiate};
 pub use information::standard_errors;
 
-use crate::{Domain, Error, Parameter, Result};
+use crate::{Domain, Error, Estimate, Parameter, Result};
 use chart::Chart;
 
 /// A log-likelihood. It writes its gradient, taking each value as free of the others.
@@ -40,13 +42,13 @@ pub struct Maximum {
     pub converged: bool,
 }
 
-/// Below this fraction of its scale, a value may really belong at zero.
-const NEAR_ZERO: f64 = 1e-4;
+/// Within this fraction of its scale from an edge, a value may really belong on it.
+const NEAR_EDGE: f64 = 1e-4;
 
-/// Climbs from `start` to a local maximum. A bounded parameter that starts at zero stays there.
+/// Climbs from `start` to a local maximum. A bounded parameter that starts on an edge stays there.
 pub fn maximize(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Result<Maximum> {
     let mut best = climb(start, objective, limits)?;
-    // Zero is a stationary point of the chart, so a value near it can be stuck on a saddle.
+    // An edge is a stationary point of the chart, so a value near it can be stuck on a saddle.
     while best.converged {
         let Some(lifted) = lift(start, &best.values, objective, limits.gain)? else { break };
         let iterations = limits.iterations - best.iterations;
@@ -63,24 +65,23 @@ pub fn maximize(start: &[Parameter], objective: &mut Objective, limits: Limits) 
     Ok(best)
 }
 
-/// Moves to exactly zero each bounded value that loses no more than `gain` by it.
+/// Moves onto its edge each bounded value that loses no more than `gain` by it.
 pub fn snap_to_boundary(
     parameters: &[Parameter],
     log_likelihood: &mut dyn FnMut(&[f64]) -> Option<f64>,
     gain: f64,
 ) -> Vec<f64> {
     let mut values: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
-    let near_zero: Vec<usize> =
-        (0..values.len()).filter(|&i| is_near_zero(parameters[i].domain, values[i])).collect();
-    if near_zero.is_empty() {
+    let nearby = near_edges(parameters, &values);
+    if nearby.is_empty() {
         return values;
     }
     let Some(best) = log_likelihood(&values) else { return values };
     // Usually all can go at once; otherwise halve the set.
-    let mut pending = vec![near_zero.as_slice()];
+    let mut pending = vec![nearby.as_slice()];
     while let Some(indices) = pending.pop() {
         let mut trial = values.clone();
-        indices.iter().for_each(|&index| trial[index] = 0.0);
+        indices.iter().for_each(|(index, edge)| trial[*index] = edge.at);
         chart::normalize(parameters, &mut trial);
         if log_likelihood(&trial).is_some_and(|value| value >= best - gain) {
             values = trial;
@@ -93,23 +94,53 @@ pub fn snap_to_boundary(
 
 /// Whether the parameter is at the edge of its range.
 pub fn on_boundary(parameter: &Parameter) -> bool {
-    match parameter.domain {
-        Domain::Probability { .. } => parameter.value == 0.0 || parameter.value == 1.0,
-        Domain::NonNegative { .. } => parameter.value == 0.0,
-        Domain::Real { .. } | Domain::Positive => false,
-    }
+    let certain = matches!(parameter.domain, Domain::Probability { .. }) && parameter.value == 1.0;
+    certain
+        || nearest_edge(parameter.domain, parameter.value)
+            .is_some_and(|edge| edge.at == parameter.value)
 }
 
-fn near_zero_limit(domain: Domain) -> f64 {
-    match domain {
-        Domain::Probability { .. } => NEAR_ZERO,
-        Domain::NonNegative { scale } => NEAR_ZERO * scale,
-        Domain::Real { .. } | Domain::Positive => 0.0,
-    }
+/// An end of a parameter's range.
+struct Edge {
+    at: f64,
+    /// The signed distance inward within which a value is near it.
+    margin: f64,
 }
 
-fn is_near_zero(domain: Domain, value: f64) -> bool {
-    value > 0.0 && value < near_zero_limit(domain)
+fn nearest_edge(domain: Domain, value: f64) -> Option<Edge> {
+    let (at, scale) = match domain {
+        Domain::Probability { .. } => (0.0, 1.0),
+        Domain::NonNegative { scale } => (0.0, scale),
+        Domain::Interval { lower, upper } if value - lower < upper - value => {
+            (lower, upper - lower)
+        }
+        Domain::Interval { lower, upper } => (upper, lower - upper),
+        Domain::Real { .. } | Domain::Positive => return None,
+    };
+    Some(Edge { at, margin: NEAR_EDGE * scale })
+}
+
+/// Each value that is near an edge but not on it, with that edge.
+fn near_edges(parameters: &[Parameter], values: &[f64]) -> Vec<(usize, Edge)> {
+    let near = |(index, &value): (usize, &f64)| {
+        let edge = nearest_edge(parameters[index].domain, value)?;
+        (value != edge.at && (value - edge.at).abs() < edge.margin.abs()).then_some((index, edge))
+    };
+    values.iter().enumerate().filter_map(near).collect()
+}
+
+/// The parameters with these `values`.
+pub fn with_values(parameters: &[Parameter], values: &[f64]) -> Vec<Parameter> {
+    let moved = |(parameter, &value): (&Parameter, &f64)| Parameter { value, ..parameter.clone() };
+    parameters.iter().zip(values).map(moved).collect()
+}
+
+/// The parameter as an estimate, with no standard error yet.
+pub fn to_estimate(parameter: &Parameter) -> Estimate {
+    Estimate {
+        on_boundary: on_boundary(parameter),
+        ..Estimate::new(&parameter.name, parameter.value)
+    }
 }
 
 fn climb(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Result<Maximum> {
@@ -120,7 +151,7 @@ fn climb(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Resu
     Ok(found)
 }
 
-/// The parameters with every near-zero value raised whose gradient asks for it, if there is one.
+/// The parameters with each value near an edge moved inward if its gradient asks, or `None`.
 fn lift(
     start: &[Parameter],
     values: &[f64],
@@ -129,16 +160,14 @@ fn lift(
 ) -> Result<Option<Vec<Parameter>>> {
     let mut lifted = values.to_vec();
     let mut gradient = vec![0.0; values.len()];
-    let near_zero = |index: &usize| is_near_zero(start[*index].domain, values[*index]);
-    let candidates: Vec<usize> = (0..values.len()).filter(near_zero).collect();
+    let candidates = near_edges(start, values);
     if candidates.is_empty() || objective(values, &mut gradient)?.is_none() {
         return Ok(None);
     }
     chart::project(start, values, &mut gradient);
-    for index in candidates {
-        let raised = near_zero_limit(start[index].domain);
-        if gradient[index] * raised > gain {
-            lifted[index] = raised;
+    for (index, edge) in candidates {
+        if gradient[index] * edge.margin > gain {
+            lifted[index] = edge.at + edge.margin;
         }
     }
     if lifted == values {
@@ -146,8 +175,7 @@ fn lift(
     }
     chart::normalize(start, &mut lifted);
     let feasible = objective(&lifted, &mut gradient)?.is_some();
-    let moved = |(parameter, value): (&Parameter, f64)| Parameter { value, ..parameter.clone() };
-    Ok(feasible.then(|| start.iter().zip(lifted).map(moved).collect()))
+    Ok(feasible.then(|| with_values(start, &lifted)))
 }
 
 #[cfg(test)]

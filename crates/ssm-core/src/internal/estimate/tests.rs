@@ -96,3 +96,21 @@ fn an_unidentified_model_has_no_standard_errors() {
     let at = parameters(&[1.0, -1.0], Domain::Real { scale: 1.0 });
     assert_eq!(standard_errors(&at, &mut objective), Ok(None));
 }
+
+#[test]
+fn a_value_in_an_interval_ends_inside_or_on_either_edge() {
+    let domain = Domain::Interval { lower: -1.0, upper: 3.0 };
+    for (peak, expected) in [(0.5, 0.5), (-4.0, -1.0), (7.0, 3.0)] {
+        let start = parameters(&[2.0], domain);
+        let mut height = |x: &[f64]| Some(-(x[0] - peak).powi(2));
+        let mut objective = |x: &[f64], gradient: &mut [f64]| {
+            let centre = height(x).unwrap();
+            gradient[0] = differentiate(&start, (x, centre), 0, &mut height).unwrap();
+            Ok(Some(centre))
+        };
+        let found = maximize(&start, &mut objective, LIMITS).unwrap();
+        let values = snap_to_boundary(&with_values(&start, &found.values), &mut height, 1e-10);
+        assert_abs_diff_eq!(values[0], expected, epsilon = 1e-6);
+        assert_eq!(on_boundary(&with_values(&start, &values)[0]), peak != expected);
+    }
+}

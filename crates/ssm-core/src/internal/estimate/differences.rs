@@ -1,0 +1,43 @@
+//! Derivatives by differences, for a likelihood that has no analytic ones.
+
+use crate::{Domain, Parameter};
+
+/// The step, as a share of a parameter's scale. It balances rounding against curvature.
+const STEP: f64 = 1e-5;
+
+/// Two values of a parameter close on either side of `value`, within its range.
+pub fn bracket(domain: Domain, value: f64) -> (f64, f64) {
+    // Near an edge the likelihood changes on the scale of the distance to it.
+    let near = |distance: f64, scale: f64| {
+        STEP * (distance * scale).sqrt().max(distance).max(STEP * scale)
+    };
+    let (step, lower, upper) = match domain {
+        Domain::Real { scale } => {
+            ((STEP * scale).max(4.0 * f64::EPSILON * value.abs()), f64::MIN, f64::MAX)
+        }
+        Domain::Positive => (STEP * value, 0.0, f64::MAX),
+        Domain::NonNegative { scale } => (scale * near(value / scale, 1.0), 0.0, f64::MAX),
+        Domain::Interval { lower, upper } => {
+            (near((value - lower).min(upper - value), upper - lower), lower, upper)
+        }
+        Domain::Probability { .. } => (near(value, 1.0), 0.0, 1.0),
+    };
+    ((value - step).max(lower), (value + step).min(upper))
+}
+
+/// The derivative of `function` along parameter `index`, where it has the value `centre`. It is
+/// one-sided beside an infeasible point, and `None` between two.
+pub fn differentiate(
+    parameters: &[Parameter],
+    (values, centre): (&[f64], f64),
+    index: usize,
+    function: &mut dyn FnMut(&[f64]) -> Option<f64>,
+) -> Option<f64> {
+    let mut moved = values.to_vec();
+    let [below, above] =
+        <[f64; 2]>::from(bracket(parameters[index].domain, values[index])).map(|value| {
+            moved[index] = value;
+            function(&moved).map_or((values[index], centre), |height| (value, height))
+        });
+    (above.0 > below.0).then(|| (above.1 - below.1) / (above.0 - below.0))
+}
