@@ -84,6 +84,13 @@ pub trait Estimable: Emission {
     /// `None` if the sum has no maximum, as when a variance would be zero.
     fn reestimate(&self, data: Weighted) -> Option<Self>;
 
+    /// For parameters that are all [`Real`](ssm_core::Domain::Real) and whose estimates are
+    /// strongly correlated: a square matrix whose columns are uncorrelated changes to them, each
+    /// about as large as one observation can detect. The optimiser then moves along those.
+    fn directions(&self) -> Option<ndarray::Array2<f64>> {
+        None
+    }
+
     /// A first estimate from all the data. Override it if [`reestimate`](Self::reestimate)
     /// needs `self` to be in the data's units already.
     fn initialize(&self, data: Weighted) -> Option<Self> {

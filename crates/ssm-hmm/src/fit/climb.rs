@@ -1,13 +1,14 @@
 //! From one start to a local maximum.
 
 use ndarray::Array1;
+use ssm_core::Result;
 use ssm_core::internal::estimate::{self, Limits};
-use ssm_core::{Error, Result};
 
+use super::degeneracy::{CollapseWatch, find_spike};
 use super::expectation::Expectation;
 use super::likelihood::Layout;
 use super::search::Search;
-use super::{Method, em};
+use super::{Method, constraints, em};
 use crate::Hmm;
 use crate::emission::Estimable;
 
@@ -25,12 +26,22 @@ pub(super) struct Climb<E> {
     pub(super) converged: bool,
     /// A state that is shrinking onto a point, so that the likelihood has no maximum.
     pub(super) collapsed: Option<usize>,
+    /// A state that sits on a chance cluster.
+    pub(super) spike: Option<usize>,
 }
 
 impl<E: Estimable> Climb<E> {
     pub(super) fn new(model: Hmm<E>) -> Self {
         let (log_likelihood, occupancy) = (f64::NEG_INFINITY, Array1::zeros(model.states()));
-        Self { model, log_likelihood, occupancy, iterations: 0, converged: false, collapsed: None }
+        Self {
+            model,
+            log_likelihood,
+            occupancy,
+            iterations: 0,
+            converged: false,
+            collapsed: None,
+            spike: None,
+        }
     }
 
     /// Goes on until a step gains less than `gain`, or the search's iterations are used up.
@@ -49,6 +60,7 @@ impl<E: Estimable> Climb<E> {
         if self.collapsed.is_none() {
             self.collapsed = em::update_emissions(&mut self.model.emissions.clone(), &expectation);
         }
+        self.spike = find_spike(&self.model, &expectation).filter(|_| self.collapsed.is_none());
         Ok(self)
     }
 
@@ -61,7 +73,7 @@ impl<E: Estimable> Climb<E> {
     }
 
     pub(super) fn is_degenerate(&self) -> bool {
-        self.collapsed.is_some() || self.starved().next().is_some()
+        self.collapsed.or(self.spike).is_some() || self.starved().next().is_some()
     }
 
     fn expect(&mut self, search: &Search<E>, expectation: &mut Expectation) -> Result<()> {
@@ -98,6 +110,8 @@ impl<E: Estimable> Climb<E> {
         expectation: &mut Expectation,
         gain: f64,
     ) -> Result<()> {
+        // EM may have put a value exactly on its edge, which the gradient could not then leave.
+        constraints::open_emissions(&mut self.model);
         let layout = Layout::new(&self.model, search.settings().chain, &self.occupancy);
         let mut watch = CollapseWatch::new(&self.model, self.log_likelihood);
         let mut objective = |values: &[f64], gradient: &mut [f64]| {
@@ -119,40 +133,5 @@ impl<E: Estimable> Climb<E> {
             self.converged = found.converged;
         }
         self.expect(search, expectation)
-    }
-}
-
-/// Stops a direct search once a state has collapsed. It would otherwise chase the unbounded
-/// likelihood down to rounding error, at great length.
-struct CollapseWatch<E> {
-    /// Probabilities are bounded, so only densities need watching.
-    needed: bool,
-    highest: f64,
-    improvements: usize,
-    /// The model after one M step from the collapse, and the state concerned.
-    found: Option<(Hmm<E>, usize)>,
-}
-
-impl<E: Estimable> CollapseWatch<E> {
-    /// A look costs an M step, so it is taken only this often.
-    const PERIOD: usize = 5;
-
-    fn new(model: &Hmm<E>, highest: f64) -> Self {
-        let needed = !model.emissions[0].support().is_discrete();
-        Self { needed, highest, improvements: 0, found: None }
-    }
-
-    fn check(&mut self, mut model: Hmm<E>, expectation: &Expectation) -> Result<()> {
-        if self.needed && expectation.log_likelihood > self.highest {
-            self.highest = expectation.log_likelihood;
-            self.improvements += 1;
-            if self.improvements.is_multiple_of(Self::PERIOD)
-                && let Some(state) = em::update_emissions(&mut model.emissions, expectation)
-            {
-                self.found = Some((model, state));
-                return Err(Error::undefined("the maximum", "a state collapsed"));
-            }
-        }
-        Ok(())
     }
 }

@@ -6,6 +6,7 @@ use ndarray::Axis;
 use ssm_core::internal::estimate;
 use ssm_core::{Domain, FitStatus, FitSummary, Parameter, Result};
 
+use super::ChainKind;
 use super::climb::Climb;
 use super::constraints::fixed_parameters;
 use super::expectation::Expectation;
@@ -95,7 +96,7 @@ pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Resul
     let mut filter = climb.model.clone().into_filter();
     filter.update_all(search.data.sequences)?;
 
-    let pattern = search.specification.start.as_ref();
+    let pattern = search.specification.pattern();
     let fixed = pattern.map_or(0, |start| fixed_parameters(search.settings().chain, start));
     let mut summary = FitSummary::new(
         search.specification.to_string(),
@@ -104,7 +105,7 @@ pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Resul
         estimate::free_parameters(&layout.parameters) - fixed,
         search.data.observations(),
     );
-    summary.estimates = layout.parameters.iter().map(estimate::to_estimate).collect();
+    summary.estimates = layout.natural.iter().map(estimate::to_estimate).collect();
     summary.warnings = warnings(search, &climb, &summary, found.collapsed_starts);
     let at_maximum = matches!(summary.status, FitStatus::Converged | FitStatus::Boundary);
     if at_maximum && search.settings().standard_errors {
@@ -126,7 +127,8 @@ fn tidy<E: Estimable>(search: &Search<E>, mut climb: Climb<E>) -> Result<Climb<E
     let (model, order) = climb.model.sorted();
     let occupancy = climb.occupancy.select(Axis(0), &order);
     let collapsed = order.iter().position(|&state| Some(state) == climb.collapsed);
-    Ok(Climb { model, occupancy, collapsed, ..climb })
+    let spike = order.iter().position(|&state| Some(state) == climb.spike);
+    Ok(Climb { model, occupancy, collapsed, spike, ..climb })
 }
 
 fn status<E: Estimable>(climb: &Climb<E>, parameters: &[Parameter]) -> FitStatus {
@@ -160,6 +162,11 @@ fn warnings<E: Estimable>(
             search.starts
         ));
     }
+    warnings.extend(climb.spike.map(|state| {
+        format!(
+            "state {state} is a spike on a few values that lie close together; try fewer states"
+        )
+    }));
     warnings.extend(climb.starved().map(|state| {
         let count = climb.occupancy[state];
         format!("state {state} is starved: it explains only {count:.1} observations")
@@ -185,12 +192,27 @@ fn add_standard_errors<E: Estimable>(
             .push(format!("no standard errors: there are more than {limit} parameters"));
         return Ok(());
     }
+    // Such a value belongs at zero, but was kept from it to leave one stationary distribution.
+    let is_held = |p: &Parameter| {
+        matches!(p.domain, Domain::Probability { .. })
+            && p.value > 0.0
+            && p.value * (summary.observations as f64) < 1e-6
+    };
+    if search.settings().chain == ChainKind::Stationary && layout.parameters.iter().any(is_held) {
+        summary.warnings.push(
+            "no standard errors: some states are never left, which a stationary chain can only \
+             approach; free the initial distribution"
+                .into(),
+        );
+        return Ok(());
+    }
     let mut expectation = Expectation::new(search.data, search.specification.states)?;
     let mut objective = |values: &[f64], gradient: &mut [f64]| {
         search.report_progress()?;
         Ok(layout.evaluate(values, gradient, &mut expectation).map(|_| expectation.log_likelihood))
     };
-    match estimate::standard_errors(&layout.parameters, &mut objective)? {
+    match estimate::standard_errors(&layout.parameters, &mut objective, &|x| layout.to_natural(x))?
+    {
         Some(errors) => {
             let pairs = summary.estimates.iter_mut().zip(errors);
             pairs.for_each(|(estimate, error)| estimate.standard_error = error);

@@ -3,7 +3,9 @@
 //! The gradient is the expected gradient of the complete-data log-likelihood, so it costs one
 //! E step.
 
-use ndarray::{Array1, Array2, ArrayView1};
+use std::ops::Range;
+
+use ndarray::{Array1, Array2, ArrayView1, aview1};
 use ssm_core::internal::allocate;
 use ssm_core::{Domain, Parameter, Result};
 
@@ -16,15 +18,18 @@ use crate::{Hmm, chain};
 pub(super) struct Layout<E> {
     kind: ChainKind,
     emissions: Vec<E>,
-    /// How many parameters each emission has.
-    sizes: Vec<usize>,
+    /// Where each emission's parameters are in the list, and the directions they move along.
+    blocks: Vec<(Range<usize>, Option<Array2<f64>>)>,
+    /// The parameters as a user sees them.
+    pub(super) natural: Vec<Parameter>,
+    /// The same, but with distances along an emission's directions where it has them.
     pub(super) parameters: Vec<Parameter>,
 }
 
 impl<E: Estimable> Layout<E> {
     pub(super) fn new(model: &Hmm<E>, kind: ChainKind, occupancy: &Array1<f64>) -> Self {
         let mut list = ParameterList::default();
-        let mut sizes = Vec::new();
+        let mut blocks = Vec::new();
         for (state, emission) in model.emissions.iter().enumerate() {
             let mut parameters = emission.parameters();
             for parameter in &mut parameters {
@@ -33,7 +38,11 @@ impl<E: Estimable> Layout<E> {
                     None => format!("{}[{state}]", parameter.name),
                 };
             }
-            sizes.push(parameters.len());
+            let (start, size) = (list.parameters.len(), parameters.len());
+            blocks.push((
+                start..start + size,
+                emission.directions().filter(|matrix| matrix.dim() == (size, size)),
+            ));
             list.push(parameters, occupancy[state]);
         }
         if model.states() > 1 {
@@ -48,15 +57,42 @@ impl<E: Estimable> Layout<E> {
                 }
             }
         }
-        Self { kind, emissions: model.emissions.clone(), sizes, parameters: list.parameters }
+        let mut parameters = list.parameters.clone();
+        for (block, _) in blocks.iter().filter(|(_, directions)| directions.is_some()) {
+            for parameter in &mut parameters[block.clone()] {
+                (parameter.value, parameter.domain) = (0.0, Domain::Real { scale: 1.0 });
+            }
+        }
+        Self {
+            kind,
+            emissions: model.emissions.clone(),
+            blocks,
+            natural: list.parameters,
+            parameters,
+        }
     }
 
-    /// The model with these values for the parameters.
-    pub(super) fn model(&self, mut values: &[f64]) -> Result<Hmm<E>> {
-        let mut emissions = Vec::with_capacity(self.sizes.len());
-        for (emission, &size) in self.emissions.iter().zip(&self.sizes) {
-            emissions.push(emission.with_parameters(&values[..size])?);
-            values = &values[size..];
+    /// The natural parameters' values, given those of `parameters`.
+    pub(super) fn to_natural(&self, values: &[f64]) -> Vec<f64> {
+        let mut natural = values.to_vec();
+        for (block, directions) in &self.blocks {
+            let changes =
+                directions.iter().flat_map(|matrix| matrix.dot(&aview1(&values[block.clone()])));
+            block
+                .clone()
+                .zip(changes)
+                .for_each(|(i, change)| natural[i] = self.natural[i].value + change);
+        }
+        natural
+    }
+
+    /// The model with these values for `parameters`.
+    pub(super) fn model(&self, values: &[f64]) -> Result<Hmm<E>> {
+        let (natural, mut emissions) = (self.to_natural(values), Vec::new());
+        let mut values = &natural[..];
+        for (emission, (block, _)) in self.emissions.iter().zip(&self.blocks) {
+            emissions.push(emission.with_parameters(&natural[block.clone()])?);
+            values = &natural[block.end..];
         }
         let states = emissions.len();
         let transition = || allocate::matrix(values[..states * states].to_vec(), states);
@@ -81,10 +117,16 @@ impl<E: Estimable> Layout<E> {
         let model = self.model(values).ok()?;
         expectation.update(&model).ok()?;
         gradient.fill(0.0);
-        for (state, (emission, &size)) in model.emissions.iter().zip(&self.sizes).enumerate() {
-            let slopes = gradient.split_off_mut(..size)?;
+        for (state, (emission, (block, directions))) in
+            model.emissions.iter().zip(&self.blocks).enumerate()
+        {
+            let slopes = gradient.split_off_mut(..block.len())?;
             if let Some(data) = expectation.weighted(state) {
                 emission.score(data, slopes);
+            }
+            if let Some(directions) = directions {
+                let along = aview1(slopes).dot(directions);
+                ndarray::aview_mut1(slopes).assign(&along);
             }
         }
         let Expectation { first, moves, occupancy, .. } = &*expectation;

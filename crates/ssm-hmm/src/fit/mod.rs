@@ -6,6 +6,7 @@
 mod climb;
 mod constraints;
 mod data;
+mod degeneracy;
 mod em;
 mod expectation;
 mod fitted;

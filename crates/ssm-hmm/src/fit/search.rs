@@ -27,7 +27,9 @@ const DISTINCT: f64 = 0.01;
 const COMMON_COLLAPSE: f64 = 0.1;
 /// Default starts times observations times states is held to this, down to `FEWEST_STARTS`.
 const BUDGET: usize = 2_000_000;
-const FEWEST_STARTS: usize = 8;
+const FEWEST_STARTS: usize = 20;
+/// The fewest starts in a round.
+const ROUND: usize = 4;
 
 pub(super) struct Search<'a, E> {
     pub(super) specification: &'a Specification<E>,
@@ -127,7 +129,7 @@ impl<'a, E: Estimable> Search<'a, E> {
         let Specification { states, start: given, settings, .. } = self.specification;
         let mut climbs = Vec::new();
         if let Some(model) = given {
-            climbs.push(self.climb_from(model.clone())?);
+            climbs.push(self.climb_from(constraints::opened(model.clone()))?);
         }
         if climbs.len() == self.starts {
             return Ok(climbs);
@@ -135,9 +137,8 @@ impl<'a, E: Estimable> Search<'a, E> {
         let starts = Starts::new(self.data, self.specification.prototype()?, *states)?;
         let (mut begun, mut failure) = (climbs.len(), None);
         while begun < self.starts {
-            let fresh = self.starts.div_ceil(3).max(FEWEST_STARTS);
-            let end =
-                self.starts.min(fresh.max(begun + self.starts.div_ceil(12).max(FEWEST_STARTS)));
+            let fresh = self.starts.div_ceil(3).max(ROUND);
+            let end = self.starts.min(fresh.max(begun + self.starts.div_ceil(12).max(ROUND)));
             let parents = if begun < fresh { Vec::new() } else { parents(&climbs) };
             let outcomes = parallel::map((begun..end).collect(), |index| {
                 self.report_progress()?;
@@ -162,8 +163,7 @@ impl<'a, E: Estimable> Search<'a, E> {
     fn climb_from(&self, start: Hmm<E>) -> Result<Climb<E>> {
         let loose = if self.starts == 1 { 0.0 } else { SCREENING_TOLERANCE };
         let gain = self.final_gain().max(loose * self.data.observations() as f64);
-        let start =
-            constraints::impose(start, self.settings().chain, self.specification.start.as_ref());
+        let start = constraints::impose(start, self.settings().chain, self.specification.pattern());
         let climb = start.and_then(|model| Climb::new(model).ascend(self, gain));
         self.done.fetch_add(1, Relaxed);
         climb

@@ -51,6 +51,7 @@ type Callback = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>;
 #[derive(Clone)]
 pub(super) struct Settings {
     pub(super) chain: ChainKind,
+    pub(super) keep_zeros: bool,
     pub(super) method: Method,
     pub(super) starts: Option<usize>,
     pub(super) seed: u64,
@@ -140,9 +141,9 @@ impl<E: Estimable> Specification<E> {
     /// A search that begins at `model`, and at no other start unless [`starts`](Self::starts)
     /// asks for more.
     ///
-    /// An initial or transition probability of zero stays zero from every start and is not
-    /// counted as a parameter, which is how to forbid a move. A stationary chain ignores the
-    /// model's initial distribution, and a mixture takes its weights from it.
+    /// Its zeros are raised a little, so an earlier fit serves as a start on new data; see
+    /// [`keep_zeros`](Self::keep_zeros). A stationary chain ignores its initial distribution,
+    /// and a mixture takes its weights from that.
     pub fn from_start(model: Hmm<E>) -> Self {
         let specification = Self::new(model.states(), model.emissions[0].clone());
         Self { start: Some(model), ..specification }
@@ -151,6 +152,7 @@ impl<E: Estimable> Specification<E> {
     fn of(states: usize, prototype: Result<E>) -> Self {
         let settings = Settings {
             chain: ChainKind::default(),
+            keep_zeros: false,
             method: Method::default(),
             starts: None,
             seed: DEFAULT_SEED,
@@ -181,6 +183,16 @@ impl<E: Estimable> Specification<E> {
     /// Short for [`ChainKind::Independent`].
     pub fn independent(self) -> Self {
         self.chain(ChainKind::Independent)
+    }
+
+    /// Holds at zero each initial or transition probability that is zero in the model given to
+    /// [`from_start`](Self::from_start), and does not count it as a parameter.
+    ///
+    /// This is how to forbid a move. A left-to-right chain also needs
+    /// [`free_initial`](Self::free_initial).
+    pub fn keep_zeros(mut self) -> Self {
+        self.settings.keep_zeros = true;
+        self
     }
 
     /// Chooses the optimiser.
@@ -248,6 +260,11 @@ impl<E: Estimable> Specification<E> {
 
     pub(crate) fn prototype(&self) -> Result<&E> {
         self.prototype.as_ref().map_err(Clone::clone)
+    }
+
+    /// The model whose zeros are to be kept.
+    pub(super) fn pattern(&self) -> Option<&Hmm<E>> {
+        self.start.as_ref().filter(|_| self.settings.keep_zeros)
     }
 
     /// The same specification with another number of states.

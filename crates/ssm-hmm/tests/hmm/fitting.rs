@@ -117,12 +117,15 @@ fn forbidden_moves_stay_forbidden_and_are_not_counted() {
     let start =
         Hmm::new([1.0, 0.0], array![[0.9, 0.1], [0.0, 1.0]], normals(&[-11.0, -8.0])).unwrap();
     for method in [Method::Hybrid, Method::Em, Method::Direct] {
-        let change_point = Specification::from_start(start.clone()).free_initial().method(method);
+        let change_point =
+            Specification::from_start(start.clone()).keep_zeros().free_initial().method(method);
         let fit = change_point.starts(12).fit(&flow).unwrap();
         assert_eq!((fit.model().transition()[[1, 0]], fit.summary().free_parameters), (0.0, 5));
         let path = fit.model().viterbi(&flow).unwrap().states;
         assert_eq!(path.iter().position(|&state| state == 1), Some(1899 - 1871));
     }
+    let stationary = Specification::from_start(start).keep_zeros().fit(&flow);
+    assert!(stationary.unwrap_err().to_string().contains("use free_initial"));
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod memory;
 mod reference;
 mod refusals;
 mod standard_errors;
+mod starts;
 #[cfg(feature = "serde")]
 mod stored;
 

@@ -3,8 +3,9 @@
 use approx::assert_relative_eq;
 use nalgebra::DMatrix;
 use ndarray::array;
-use ssm_hmm::distribution::Poisson;
+use ssm_hmm::emission::{MultivariateNormal, Poisson};
 use ssm_hmm::{Fit, Hmm, Specification};
+use ssm_hmm::{Sequences, random::stream};
 
 use crate::{earthquakes, waiting_times};
 
@@ -67,4 +68,34 @@ fn twin_states_have_none_and_say_so() {
     let fit = Specification::from_start(twins).fit(&[3.0, 4.0, 3.0, 2.0, 3.0, 3.0, 4.0]).unwrap();
     assert!(fit.summary().estimates.iter().all(|estimate| estimate.standard_error.is_none()));
     assert!(fit.to_string().contains("no standard errors"));
+}
+
+#[test]
+fn nearly_collinear_columns_keep_their_textbook_errors() {
+    for correlation in [0.5, 0.998, 1.0 - 1e-8] {
+        let covariance = array![[1.0, correlation], [correlation, 1.0]];
+        let truth =
+            Hmm::independent([1.0], vec![MultivariateNormal::new([0.0; 2], covariance).unwrap()]);
+        let data = truth.unwrap().simulate(100, &mut stream(1, 0)).unwrap().values;
+        let fit = Hmm::multivariate_gaussian(1, 2).fit(&data).unwrap();
+        let variance = fit.model().emissions()[0].covariance()[[1, 1]];
+        assert_relative_eq!(
+            error(&fit, "mean[0, 1]"),
+            (variance / 100.0).sqrt(),
+            max_relative = 1e-4
+        );
+        assert_relative_eq!(
+            error(&fit, "covariance[0, 1, 1]"),
+            variance * 0.02f64.sqrt(),
+            max_relative = 1e-4
+        );
+    }
+}
+
+#[test]
+fn sequences_that_never_switch_have_none_and_say_why() {
+    let data = Sequences::new([&[1.0, 2.0, 1.0, 0.0, 2.0], &[9.0, 12.0, 8.0, 11.0, 10.0]]);
+    let fit = Hmm::poisson(2).fit(&data).unwrap();
+    assert_eq!(fit.summary().estimate("transition[0, 1]").unwrap().standard_error, None);
+    assert!(fit.to_string().contains("free the initial distribution"), "{fit}");
 }

@@ -11,17 +11,21 @@ const STEP: f64 = 1e-3;
 /// A direction with less than this share of its own curvature left is taken as unidentified.
 const LEAST_PIVOT: f64 = 1e-7;
 
-/// The standard error of each parameter, with `None` for those on a boundary, which are held
-/// fixed. `None` altogether if the information is not positive definite.
+/// The standard error of each value that `report` makes of the parameters, by the delta method.
+///
+/// Parameters on a boundary are held fixed, and a value that depends on those alone has none.
+/// `None` altogether if the information is not positive definite.
 pub fn standard_errors(
     parameters: &[Parameter],
     objective: &mut Objective,
+    report: &dyn Fn(&[f64]) -> Vec<f64>,
 ) -> Result<Option<Vec<Option<f64>>>> {
     let chart = Chart::new(parameters);
     let free = free_coordinates(parameters);
     let mut objective = chart.pull_back(objective);
     let mut hessian = DMatrix::zeros(free.len(), free.len());
-    let mut jacobian = DMatrix::zeros(free.len(), parameters.len());
+    let centre: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
+    let mut jacobian = DMatrix::zeros(free.len(), report(&centre).len());
 
     for (row, &coordinate) in free.iter().enumerate() {
         let mut at = |step: f64| -> Result<Option<_>> {
@@ -30,13 +34,19 @@ pub fn standard_errors(
             let mut gradient = position.clone();
             let feasible = objective(&position, &mut gradient)?.is_some();
             let gradient = DVector::from_iterator(free.len(), free.iter().map(|&i| gradient[i]));
-            Ok(feasible.then(|| (DVector::from(chart.values(&position)), gradient)))
+            Ok(feasible.then(|| (chart.values(&position), gradient)))
         };
         let (Some(above), Some(below)) = (at(STEP)?, at(-STEP)?) else { return Ok(None) };
         // Both use the change that rounding let through, so a large offset does no harm.
-        jacobian.set_row(row, &(above.0 - below.0).transpose());
+        let change = DVector::from(report(&above.0)) - DVector::from(report(&below.0));
+        jacobian.set_row(row, &change.transpose());
         hessian.set_row(row, &(above.1 - below.1).transpose());
-        let width = realized_width(&chart, parameters, coordinate, jacobian[(row, coordinate)]);
+        let width = realized_width(
+            &chart,
+            parameters,
+            coordinate,
+            above.0[coordinate] - below.0[coordinate],
+        );
         jacobian.row_mut(row).unscale_mut(width);
         hessian.row_mut(row).unscale_mut(width);
     }
@@ -50,10 +60,10 @@ pub fn standard_errors(
     if !identified || !factor.solve_lower_triangular_mut(&mut jacobian) {
         return Ok(None);
     }
-    let errors = parameters.iter().zip(jacobian.column_iter()).map(|(parameter, column)| {
+    let errors = jacobian.column_iter().map(|column| {
         // Scaled so that squaring cannot overflow or underflow.
-        let largest = column.amax();
-        (!on_boundary(parameter) && largest > 0.0).then(|| largest * (column / largest).norm())
+        let largest = column.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        (largest > 0.0).then(|| largest * (column / largest).norm())
     });
     Ok(Some(errors.collect()))
 }

@@ -129,6 +129,18 @@ fn near_edges(parameters: &[Parameter], values: &[f64]) -> Vec<(usize, Edge)> {
     values.iter().enumerate().filter_map(near).collect()
 }
 
+/// The parameters' values, with each one that is on an edge moved just inside its range.
+pub fn off_edges(parameters: &[Parameter]) -> Vec<f64> {
+    let inside = |&Parameter { value, domain, .. }: &Parameter| {
+        nearest_edge(domain, value)
+            .filter(|edge| edge.at == value)
+            .map_or(value, |edge| value + edge.margin)
+    };
+    let mut values: Vec<f64> = parameters.iter().map(inside).collect();
+    chart::normalize(parameters, &mut values);
+    values
+}
+
 /// The parameters with these `values`.
 pub fn with_values(parameters: &[Parameter], values: &[f64]) -> Vec<Parameter> {
     let moved = |(parameter, &value): (&Parameter, &f64)| Parameter { value, ..parameter.clone() };

@@ -60,7 +60,9 @@ fn multinomial_estimates_and_errors_have_their_closed_forms() {
     assert_eq!(values[1], 0.0);
     assert_abs_diff_eq!(values[0], 0.3, epsilon = 1e-7);
 
-    let errors = standard_errors(&parameters(&values, domain), &mut objective).unwrap().unwrap();
+    let errors = standard_errors(&parameters(&values, domain), &mut objective, &<[f64]>::to_vec)
+        .unwrap()
+        .unwrap();
     assert_eq!(errors[1], None);
     for error in [errors[0], errors[2]] {
         assert_relative_eq!(error.unwrap(), (0.3f64 * 0.7 / 100.0).sqrt(), max_relative = 1e-5);
@@ -94,7 +96,7 @@ fn an_unidentified_model_has_no_standard_errors() {
         Ok(Some(-(x[0] + x[1]).powi(2) / 2.0))
     };
     let at = parameters(&[1.0, -1.0], Domain::Real { scale: 1.0 });
-    assert_eq!(standard_errors(&at, &mut objective), Ok(None));
+    assert_eq!(standard_errors(&at, &mut objective, &<[f64]>::to_vec), Ok(None));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Cholesky, DMatrix, DVector};
+use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
 use ssm_core::distribution::Normal;
 use ssm_core::internal::check;
@@ -111,9 +111,13 @@ impl Estimable for MultivariateNormal {
         let Some(moments) = self.expected_moments(data, &self.mean) else {
             return gradient.fill(f64::NAN);
         };
-        let precision = Cholesky::pack_dirty(self.factor.clone()).inverse();
+        // Going by way of the whitened values keeps nearly collinear columns accurate.
+        let whiten = self
+            .factor
+            .solve_lower_triangular_unchecked(&DMatrix::identity(self.mean.len(), self.mean.len()));
         let excess = moments.products - self.covariance_matrix() * moments.total;
-        let (by_mean, by_entry) = (&precision * moments.sum, &precision * excess * &precision);
+        let by_mean = whiten.tr_mul(&(&whiten * moments.sum));
+        let by_entry = whiten.tr_mul(&(&whiten * excess * whiten.transpose())) * &whiten;
         // An entry off the diagonal appears twice in the matrix.
         let entries =
             self.triangle().map(|(i, j)| by_entry[(i, j)] / if i == j { 2.0 } else { 1.0 });
@@ -133,6 +137,24 @@ impl Estimable for MultivariateNormal {
         });
         let resolved = |i: usize| covariance[[i, i]].sqrt() > 4.0 * f64::EPSILON * centre[i].abs();
         (0..centre.len()).all(resolved).then(|| Self::new(&centre + &shift, covariance).ok())?
+    }
+
+    /// Unit changes to the mean and covariance of the whitened observations.
+    fn directions(&self) -> Option<Array2<f64>> {
+        let (dimension, l) = (self.mean.len(), &self.factor);
+        // The matrix grows with the fourth power of the dimension.
+        let entries: Vec<_> = (dimension <= 48).then(|| self.triangle().collect())?;
+        let size = dimension + entries.len();
+        Some(Array2::from_shape_fn((size, size), |(row, column)| {
+            match (row.checked_sub(dimension), column.checked_sub(dimension)) {
+                (None, None) => l[(row, column)],
+                (Some(row), Some(column)) => {
+                    let ((i, j), (a, b)) = (entries[row], entries[column]);
+                    l[(i, a)] * l[(j, b)] + l[(i, b)] * l[(j, a)]
+                }
+                _ => 0.0,
+            }
+        }))
     }
 
     fn initialize(&self, data: Weighted) -> Option<Self> {
