@@ -95,7 +95,8 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut rows = vec![["model", "parameters", "log L", "AIC ", "BIC ", ""].map(String::from)];
+        let mut rows =
+            vec![["model", "parameters", "log L", "AIC ", "AICc ", "BIC ", ""].map(String::from)];
         for (position, candidate) in self.candidates.iter().enumerate() {
             let marked = |criterion| {
                 let is_best = self.ranking(criterion).first() == Some(&position);
@@ -107,6 +108,7 @@ impl fmt::Display for Comparison {
                 optional(summary.ok().map(|summary| summary.free_parameters as f64), 0),
                 optional(summary.ok().map(|summary| summary.log_likelihood), 4),
                 marked(Criterion::Aic),
+                marked(Criterion::Aicc),
                 marked(Criterion::Bic),
                 summary.map_or_else(Error::to_string, |summary| summary.status.to_string()),
             ]);

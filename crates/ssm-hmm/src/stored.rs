@@ -5,39 +5,17 @@
 use ndarray::{Array2, ArrayView2};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use ssm_core::internal::{allocate, check};
+use ssm_core::internal::{allocate, check, version::Version};
 use ssm_core::{Error, Result};
 
 use crate::emission::{Emission, MultivariateNormal};
 use crate::filter::FilterState;
 use crate::{Filter, Hmm};
 
-const FORMAT_VERSION: u32 = 1;
-
-/// Refuses another version as soon as it is read, before any field that it may have added.
-struct Version;
-
-impl Serialize for Version {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u32(FORMAT_VERSION)
-    }
-}
-
-impl<'de> Deserialize<'de> for Version {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match u32::deserialize(deserializer)? {
-            FORMAT_VERSION => Ok(Self),
-            other => Err(D::Error::custom(format_args!(
-                "format_version is {other}, but this release reads only {FORMAT_VERSION}"
-            ))),
-        }
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredModel<Emissions> {
-    format_version: Version,
+    format_version: Version<1>,
     initial: Vec<f64>,
     transition: Vec<Vec<f64>>,
     emissions: Emissions,
@@ -46,7 +24,7 @@ struct StoredModel<Emissions> {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredFilter<Model> {
-    format_version: Version,
+    format_version: Version<1>,
     model: Model,
     steps: usize,
     observations: usize,

@@ -1,11 +1,15 @@
 //! Kernels that the ssm crates share. They are outside the compatibility promise.
 
-#![allow(clippy::missing_errors_doc, reason = "not part of the documented surface")]
+#![allow(missing_docs, clippy::missing_errors_doc, reason = "not part of the documented surface")]
 
+mod accessors;
 pub mod allocate;
 pub mod check;
 pub mod estimate;
 pub mod layout;
 pub mod parallel;
+pub mod progress;
 pub mod root;
 pub mod simd;
+#[cfg(feature = "serde")]
+pub mod version;

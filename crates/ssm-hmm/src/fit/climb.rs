@@ -77,7 +77,7 @@ impl<E: Estimable> Climb<E> {
     }
 
     fn expect(&mut self, search: &Search<E>, expectation: &mut Expectation) -> Result<()> {
-        search.report_progress()?;
+        search.reporter.report()?;
         expectation.update(&self.model)?;
         self.log_likelihood = expectation.log_likelihood;
         self.occupancy.assign(&expectation.occupancy);
@@ -115,7 +115,7 @@ impl<E: Estimable> Climb<E> {
         let layout = Layout::new(&self.model, search.settings().chain, &self.occupancy);
         let mut watch = CollapseWatch::new(&self.model, self.log_likelihood);
         let mut objective = |values: &[f64], gradient: &mut [f64]| {
-            search.report_progress()?;
+            search.reporter.report()?;
             let Some(model) = layout.evaluate(values, gradient, expectation) else {
                 return Ok(None);
             };

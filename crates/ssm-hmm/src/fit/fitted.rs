@@ -22,7 +22,9 @@ const SNAP_TOLERANCE: f64 = 1e-10;
 
 /// A model fitted by maximum likelihood, with its states in order of their means.
 ///
-/// `Display` prints the estimates with their errors, the criteria and any warnings.
+/// A probability of zero is routine: its estimate is marked as on the boundary, and the status is
+/// still `Converged`. `Display` prints the estimates with their errors, the criteria and any
+/// warnings.
 #[derive(Clone, Debug)]
 pub struct Fit<E> {
     /// The model, run to the end of the data.
@@ -37,36 +39,7 @@ impl<E> Fit<E> {
         self.filter.model()
     }
 
-    /// The estimates, criteria and warnings.
-    pub fn summary(&self) -> &FitSummary {
-        &self.summary
-    }
-
-    /// How the fit ended. A probability of zero is routine: its estimate is marked as on the
-    /// boundary, and the status is still `Converged`.
-    pub fn status(&self) -> FitStatus {
-        self.summary.status
-    }
-
-    /// The maximised log-likelihood.
-    pub fn log_likelihood(&self) -> f64 {
-        self.summary.log_likelihood
-    }
-
-    /// See [`FitSummary::aic`].
-    pub fn aic(&self) -> Option<f64> {
-        self.summary.aic()
-    }
-
-    /// See [`FitSummary::bic`].
-    pub fn bic(&self) -> Option<f64> {
-        self.summary.bic()
-    }
-
-    /// The iterations taken from the winning start.
-    pub fn iterations(&self) -> usize {
-        self.iterations
-    }
+    ssm_core::fit_accessors!();
 
     /// A filter that has taken in the fitted data, ready for what follows them.
     pub fn into_filter(self) -> Filter<E> {
@@ -208,7 +181,7 @@ fn add_standard_errors<E: Estimable>(
     }
     let mut expectation = Expectation::new(search.data, search.specification.states)?;
     let mut objective = |values: &[f64], gradient: &mut [f64]| {
-        search.report_progress()?;
+        search.reporter.report()?;
         Ok(layout.evaluate(values, gradient, &mut expectation).map(|_| expectation.log_likelihood))
     };
     match estimate::standard_errors(&layout.parameters, &mut objective, &|x| layout.to_natural(x))?

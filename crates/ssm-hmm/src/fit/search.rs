@@ -1,11 +1,9 @@
 //! The search over starts for the highest maximum.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-
-use ssm_core::internal::{estimate::free_parameters, parallel};
+use ssm_core::internal::{estimate::free_parameters, parallel, progress::Reporter};
 use ssm_core::rand::seq::IndexedRandom;
 use ssm_core::random::stream;
-use ssm_core::{Error, Progress, Result};
+use ssm_core::{Error, Result};
 
 use super::Specification;
 use super::climb::Climb;
@@ -35,8 +33,7 @@ pub(super) struct Search<'a, E> {
     pub(super) specification: &'a Specification<E>,
     pub(super) data: &'a Data<'a>,
     pub(super) starts: usize,
-    done: AtomicUsize,
-    cancelled: AtomicBool,
+    pub(super) reporter: Reporter,
 }
 
 /// The best climb, and how the others fared.
@@ -54,7 +51,12 @@ impl<'a, E: Estimable> Search<'a, E> {
             (16 * states * states).min(BUDGET / states / data.observations()).max(FEWEST_STARTS)
         };
         let starts = specification.settings.starts.unwrap_or(default);
-        Self { specification, data, starts, done: 0.into(), cancelled: false.into() }
+        Self {
+            specification,
+            data,
+            starts,
+            reporter: Reporter::new(specification.settings.progress.clone(), starts),
+        }
     }
 
     pub(super) fn settings(&self) -> &Settings {
@@ -64,17 +66,6 @@ impl<'a, E: Estimable> Search<'a, E> {
     /// The gain in log-likelihood that counts as none.
     pub(super) fn final_gain(&self) -> f64 {
         self.settings().tolerance * self.data.observations() as f64
-    }
-
-    /// Tells the callback, if there is one, and fails if it has ever asked to stop.
-    pub(super) fn report_progress(&self) -> Result<()> {
-        let Some(callback) = &self.settings().progress else { return Ok(()) };
-        let progress = Progress::new(self.done.load(Relaxed), self.starts);
-        if self.cancelled.load(Relaxed) || callback(progress).is_break() {
-            self.cancelled.store(true, Relaxed);
-            return Err(Error::Cancelled);
-        }
-        Ok(())
     }
 
     pub(super) fn run(&self) -> Result<Found<E>> {
@@ -97,7 +88,7 @@ impl<'a, E: Estimable> Search<'a, E> {
                 break;
             }
         }
-        self.report_progress()?;
+        self.reporter.report()?;
 
         let collapsed_starts = collapsed.len();
         let collapse_is_common = collapsed_starts as f64 >= COMMON_COLLAPSE * self.starts as f64;
@@ -141,7 +132,7 @@ impl<'a, E: Estimable> Search<'a, E> {
             let end = self.starts.min(fresh.max(begun + self.starts.div_ceil(12).max(ROUND)));
             let parents = if begun < fresh { Vec::new() } else { parents(&climbs) };
             let outcomes = parallel::map((begun..end).collect(), |index| {
-                self.report_progress()?;
+                self.reporter.report()?;
                 let rng = &mut stream(settings.seed, index as u64);
                 self.climb_from(match parents.choose(rng) {
                     Some(parent) => starts.mutated(parent, rng)?,
@@ -165,7 +156,7 @@ impl<'a, E: Estimable> Search<'a, E> {
         let gain = self.final_gain().max(loose * self.data.observations() as f64);
         let start = constraints::impose(start, self.settings().chain, self.specification.pattern());
         let climb = start.and_then(|model| Climb::new(model).ascend(self, gain));
-        self.done.fetch_add(1, Relaxed);
+        self.reporter.finish_one();
         climb
     }
 }

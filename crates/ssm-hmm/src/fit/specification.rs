@@ -2,11 +2,10 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use ndarray::Array2;
 use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
-use ssm_core::internal::check;
+use ssm_core::internal::{check, progress::Callback};
 use ssm_core::random::DEFAULT_SEED;
 use ssm_core::{Progress, Result};
 
@@ -44,8 +43,6 @@ pub enum Method {
     /// A quasi-Newton search with the analytic gradient.
     Direct,
 }
-
-type Callback = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>;
 
 /// Everything but the family and the states.
 #[derive(Clone)]
@@ -238,7 +235,7 @@ impl<E: Estimable> Specification<E> {
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
-        self.settings.progress = Some(Arc::new(callback));
+        self.settings.progress = Some(Callback::new(callback));
         self
     }
 

@@ -92,6 +92,26 @@ pub fn snap_to_boundary(
     values
 }
 
+/// Checks that a user's parameter has a usable domain, and starts strictly inside it.
+pub fn check_start(parameter: &Parameter) -> Result<()> {
+    let Parameter { name, value, domain, .. } = parameter;
+    let (lower, upper, scale) = match *domain {
+        Domain::Real { scale } => (f64::NEG_INFINITY, f64::INFINITY, scale),
+        Domain::Positive => (0.0, f64::INFINITY, 1.0),
+        Domain::NonNegative { scale } => (0.0, f64::INFINITY, scale),
+        Domain::Interval { lower, upper } => (lower, upper, upper - lower),
+        Domain::Probability { .. } => (0.0, 1.0, 1.0),
+    };
+    if !(*value > lower && *value < upper) {
+        return Err(Error::parameter(
+            format!("the start of {name}"),
+            *value,
+            format!("strictly between {lower} and {upper}"),
+        ));
+    }
+    super::check::positive(&format!("the scale of {name}"), scale).map(drop)
+}
+
 /// Whether the parameter is at the edge of its range.
 pub fn on_boundary(parameter: &Parameter) -> bool {
     let certain = matches!(parameter.domain, Domain::Probability { .. }) && parameter.value == 1.0;

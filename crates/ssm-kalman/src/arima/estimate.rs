@@ -1,0 +1,106 @@
+//! Maximum likelihood for given orders.
+//!
+//! The search moves each polynomial's partial autocorrelations between -1 and 1, which keeps the
+//! model stationary and invertible.
+
+use ssm_core::internal::estimate::on_boundary;
+use ssm_core::rand::Rng;
+use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
+
+use super::profile::Profile;
+use super::{Arima, Constant};
+use crate::fit::search::{self, Search};
+use crate::regressors::Regressors;
+
+/// A root this near the unit circle makes the standard errors unreliable.
+const NEAR_UNIT_ROOT: f64 = 1.001;
+
+impl Arima {
+    /// The summary of the fit, and its iterations.
+    pub(super) fn estimate(&self, series: &Series) -> Result<(FitSummary, usize)> {
+        crate::model::check_values(series, 1, 0)?;
+        self.check(Some(series.steps()))?;
+        let (orders, names) = (self.orders, self.names());
+        let observations = search::check_fittable(series, orders.lost() + names.len())?;
+        let has_level = orders.lost() > 0 || self.constant() == Constant::Mean;
+        let (values, origin) =
+            if has_level { search::centred(series) } else { (series.values().to_vec(), 0.0) };
+        let profile = Profile::new(orders, &values, self.with_constant(values.len()));
+
+        let count = orders.coefficients();
+        let white = profile.pass(&vec![0.0; count])?;
+        if white.totals.is_exact_fit(search::magnitude(series)) {
+            return Err(search::exact_fit());
+        }
+        let mut partial = Parameter::new("", 0.0, Domain::Interval { lower: -1.0, upper: 1.0 });
+        partial.observations = white.count() as f64;
+        // Several maxima come from autoregressive and moving-average roots that nearly cancel.
+        let [p, q, seasonal_p, seasonal_q] = orders.lags;
+        let starts = 1 + 2 * (p.min(q) + seasonal_p.min(seasonal_q)).min(4);
+        let search = Search::new(&profile, &self.settings, observations, starts)?;
+        let climb = search.best(&vec![partial; count], |parameters, rng| {
+            parameters
+                .iter_mut()
+                .for_each(|parameter| parameter.value = rng.random_range(-0.9..0.9));
+        })?;
+
+        let coefficients = orders.coefficients_from(&climb.values());
+        let pass = profile.pass(&coefficients)?;
+        let mut summary = FitSummary::new(
+            self.to_string(),
+            climb.status(),
+            pass.log_likelihood(),
+            names.len(),
+            observations,
+        );
+        summary.diffuse_observations = observations - pass.count();
+        let mut rest = pass.estimates();
+        if self.constant() == Constant::Mean {
+            rest[0].0 += origin;
+        }
+        rest.push((pass.variance(), pass.variance() * (2.0 / pass.count() as f64).sqrt()));
+        summary.estimates.extend(
+            names.iter().zip(&coefficients).map(|(name, &value)| Estimate::new(name, value)),
+        );
+        for (name, (value, error)) in names[count..].iter().zip(rest) {
+            let mut estimate = Estimate::new(name, value);
+            estimate.standard_error =
+                Some(error).filter(|_| climb.converged && self.settings.standard_errors);
+            summary.estimates.push(estimate);
+        }
+        search.conclude(&climb, &|partials| orders.coefficients_from(partials), &mut summary)?;
+
+        // One partial autocorrelation of ±1 puts its whole polynomial on the boundary.
+        let on_edge = orders
+            .split(&climb.parameters)
+            .into_iter()
+            .flat_map(|own| own.iter().map(|_| own.iter().any(on_boundary)));
+        for (estimate, _) in
+            summary.estimates.iter_mut().zip(on_edge).filter(|(_, on_edge)| *on_edge)
+        {
+            (estimate.on_boundary, estimate.standard_error) = (true, None);
+        }
+        if let Some(name) = orders.root_within(&coefficients, NEAR_UNIT_ROOT) {
+            let advice =
+                if name.ends_with("ar") { "another difference" } else { "one difference fewer" };
+            summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}"));
+            if summary.status == FitStatus::Converged
+                && orders.root_within(&coefficients, 1.0 + 1e-6).is_some()
+            {
+                summary.status = FitStatus::Boundary;
+            }
+        }
+        Ok((summary, climb.iterations))
+    }
+
+    /// The regressors, after a column for any mean or drift.
+    fn with_constant(&self, steps: usize) -> Regressors {
+        let mut regressors = self.regressors.clone();
+        if let Some(name) = self.constant_name() {
+            let value = |step| if self.constant() == Constant::Mean { 1.0 } else { step as f64 };
+            regressors.names.insert(0, name.into());
+            regressors.columns.insert(0, (0..steps).map(value).collect());
+        }
+        regressors
+    }
+}

@@ -1,0 +1,9 @@
+//! Maximum likelihood: a [`Specification`] goes in and a [`Fit`] comes out.
+
+mod fitted;
+mod score;
+pub(crate) mod search;
+mod specification;
+
+pub use fitted::Fit;
+pub use specification::Specification;

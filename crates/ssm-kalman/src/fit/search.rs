@@ -1,0 +1,265 @@
+//! What every fit shares: its settings, the search over starts, and the report.
+
+use ssm_core::internal::estimate::{self, Limits};
+use ssm_core::internal::progress::{Callback, Reporter};
+use ssm_core::internal::{check, parallel};
+use ssm_core::random::{DEFAULT_SEED, Generator, stream};
+use ssm_core::{Error, FitStatus, FitSummary, Parameter, Result, Series};
+
+/// The loss of log-likelihood, for each observation, allowed in moving an estimate to its edge.
+const SNAP_TOLERANCE: f64 = 1e-10;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) starts: Option<usize>,
+    pub(crate) seed: u64,
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: usize,
+    pub(crate) standard_errors: bool,
+    pub(crate) progress: Option<Callback>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            starts: None,
+            seed: DEFAULT_SEED,
+            tolerance: 1e-12,
+            max_iterations: 1000,
+            standard_errors: true,
+            progress: None,
+        }
+    }
+}
+
+/// The builder methods of a type with a `settings` field.
+macro_rules! settings_methods {
+    () => {
+        /// Sets the number of starts. The first is fixed, and the others are random.
+        pub fn starts(mut self, starts: usize) -> Self {
+            self.settings.starts = Some(starts);
+            self
+        }
+
+        /// Seeds the starts. A seed gives the same fit on any number of threads.
+        pub fn seed(mut self, seed: u64) -> Self {
+            self.settings.seed = seed;
+            self
+        }
+
+        /// Stops when a step gains less log-likelihood than this for each observation. The
+        /// default is 1e-12.
+        pub fn tolerance(mut self, tolerance: f64) -> Self {
+            self.settings.tolerance = tolerance;
+            self
+        }
+
+        /// Caps the iterations from each start. The default is 1,000.
+        pub fn max_iterations(mut self, iterations: usize) -> Self {
+            self.settings.max_iterations = iterations;
+            self
+        }
+
+        /// Turns standard errors on (the default) or off.
+        pub fn standard_errors(mut self, wanted: bool) -> Self {
+            self.settings.standard_errors = wanted;
+            self
+        }
+
+        /// Calls `callback` at each step of the search. It cancels the fit by returning `Break`.
+        pub fn progress(
+            mut self,
+            callback: impl Fn(ssm_core::Progress) -> std::ops::ControlFlow<()> + Send + Sync + 'static,
+        ) -> Self {
+            self.settings.progress = Some(ssm_core::internal::progress::Callback::new(callback));
+            self
+        }
+    };
+}
+pub(crate) use settings_methods;
+
+/// A log-likelihood to maximise.
+pub(crate) trait Likelihood: Sync {
+    /// `None` where there is no such model.
+    fn value(&self, values: &[f64]) -> Option<f64>;
+
+    /// The value, with its gradient. By default that is found by differences.
+    fn with_gradient(
+        &self,
+        parameters: &[Parameter],
+        values: &[f64],
+        gradient: &mut [f64],
+    ) -> Option<f64> {
+        let centre = self.value(values)?;
+        for (index, slope) in gradient.iter_mut().enumerate() {
+            *slope = estimate::differentiate(parameters, (values, centre), index, &mut |x| {
+                self.value(x)
+            })?;
+        }
+        Some(centre)
+    }
+}
+
+/// Where a search has got to.
+#[derive(Clone, Debug)]
+pub(crate) struct Climb {
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) log_likelihood: f64,
+    pub(crate) iterations: usize,
+    pub(crate) converged: bool,
+}
+
+impl Climb {
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.parameters.iter().map(|parameter| parameter.value).collect()
+    }
+
+    pub(crate) fn status(&self) -> FitStatus {
+        match (self.converged, self.parameters.iter().any(estimate::on_boundary)) {
+            (false, _) => FitStatus::IterationLimit,
+            (true, true) => FitStatus::Boundary,
+            (true, false) => FitStatus::Converged,
+        }
+    }
+}
+
+pub(crate) struct Search<'a, L> {
+    likelihood: &'a L,
+    settings: &'a Settings,
+    observations: f64,
+    starts: usize,
+    reporter: Reporter,
+}
+
+impl<'a, L: Likelihood> Search<'a, L> {
+    pub(crate) fn new(
+        likelihood: &'a L,
+        settings: &'a Settings,
+        observations: usize,
+        default_starts: usize,
+    ) -> Result<Self> {
+        let starts = check::count("starts", settings.starts.unwrap_or(default_starts), 1, 1 << 20)?;
+        check::non_negative("tolerance", settings.tolerance)?;
+        let reporter = Reporter::new(settings.progress.clone(), starts);
+        Ok(Self { likelihood, settings, observations: observations as f64, starts, reporter })
+    }
+
+    /// The highest maximum from `first`, and from copies of it that `scatter` moves at random.
+    pub(crate) fn best(
+        &self,
+        first: &[Parameter],
+        scatter: impl Fn(&mut [Parameter], &mut Generator) + Sync,
+    ) -> Result<Climb> {
+        let outcomes = parallel::map((0..self.starts).collect(), |index| {
+            let mut start = first.to_vec();
+            if index > 0 {
+                scatter(&mut start, &mut stream(self.settings.seed, index as u64));
+            }
+            let climb = self.climb(&start, 0);
+            self.reporter.finish_one();
+            climb
+        });
+        self.reporter.report()?;
+        // A later start must win by more than the tolerance, so that rounding does not choose.
+        let margin = SNAP_TOLERANCE * self.observations;
+        let better = |best: Result<Climb>, next: Result<Climb>| match (&best, &next) {
+            (Ok(a), Ok(b)) if b.log_likelihood > a.log_likelihood + margin => next,
+            (Err(_), Ok(_)) => next,
+            _ => best,
+        };
+        outcomes.into_iter().reduce(better).unwrap_or(Err(Error::Cancelled))
+    }
+
+    /// Climbs from `start`, having `used` some iterations already.
+    pub(crate) fn climb(&self, start: &[Parameter], used: usize) -> Result<Climb> {
+        let (gain, iterations) =
+            (self.settings.tolerance * self.observations, self.settings.max_iterations - used);
+        let found =
+            estimate::maximize(start, &mut self.objective(start), Limits { gain, iterations })?;
+        let mut parameters = estimate::with_values(start, &found.values);
+        if found.converged {
+            let loss = SNAP_TOLERANCE * self.observations;
+            let values =
+                estimate::snap_to_boundary(&parameters, &mut |x| self.likelihood.value(x), loss);
+            parameters = estimate::with_values(start, &values);
+        }
+        Ok(Climb {
+            parameters,
+            log_likelihood: found.objective,
+            iterations: used + found.iterations,
+            converged: found.converged,
+        })
+    }
+
+    /// Gives the leading estimates of `summary` their errors, or warns of why not. `report` makes
+    /// those estimates from the climb's values.
+    pub(crate) fn conclude(
+        &self,
+        climb: &Climb,
+        report: &dyn Fn(&[f64]) -> Vec<f64>,
+        summary: &mut FitSummary,
+    ) -> Result<()> {
+        if !climb.converged {
+            summary.warnings.push(format!("not converged after {} iterations", climb.iterations));
+        } else if self.settings.standard_errors {
+            match estimate::standard_errors(
+                &climb.parameters,
+                &mut self.objective(&climb.parameters),
+                report,
+            )? {
+                Some(errors) => summary
+                    .estimates
+                    .iter_mut()
+                    .zip(errors)
+                    .for_each(|(estimate, error)| estimate.standard_error = error),
+                None => summary
+                    .warnings
+                    .push("no standard errors: the data do not pin down every parameter".into()),
+            }
+        }
+        Ok(())
+    }
+
+    fn objective(
+        &self,
+        parameters: &[Parameter],
+    ) -> impl FnMut(&[f64], &mut [f64]) -> Result<Option<f64>> {
+        move |values, gradient| {
+            self.reporter.report()?;
+            Ok(self.likelihood.with_gradient(parameters, values, gradient))
+        }
+    }
+}
+
+/// Checks that there are `needed` values and that they vary. Returns how many there are.
+pub(crate) fn check_fittable(series: &Series, needed: usize) -> Result<usize> {
+    let mut present = series.values().iter().filter(|value| !value.is_nan());
+    let available = present.clone().count();
+    match present.next().filter(|_| available >= needed.max(2)) {
+        None => Err(Error::too_few(needed.max(2), available)),
+        Some(&first) if present.all(|&value| value == first) => Err(Error::constant(first)),
+        Some(_) => Ok(available),
+    }
+}
+
+/// The largest magnitude in the column where that is smallest.
+pub(crate) fn magnitude(series: &Series) -> f64 {
+    let largest = |column: usize| {
+        series.rows().fold(0.0, |largest: f64, row: &[f64]| largest.max(row[column].abs()))
+    };
+    (0..series.dimension()).map(largest).fold(f64::INFINITY, f64::min)
+}
+
+pub(crate) fn exact_fit() -> Error {
+    Error::undefined(
+        "the fit",
+        "the model reproduces the data exactly, so the likelihood has no maximum",
+    )
+}
+
+/// The series less its first value, and that value. A large offset would otherwise show as noise
+/// in the likelihood of a model that does not depend on it.
+pub(crate) fn centred(series: &Series) -> (Vec<f64>, f64) {
+    let origin = series.values().iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
+    (series.values().iter().map(|value| value - origin).collect(), origin)
+}

@@ -1,0 +1,135 @@
+//! One step's matrices in the form the recursions use, rebuilt only when they change.
+
+use super::matrix::{Matrix, Sparse, add_scaled};
+use crate::LinearGaussian;
+
+/// Noise that the earlier series explain to within this share has none of its own.
+const EXPLAINED: f64 = 1e-14;
+
+/// The transition into a step.
+#[derive(Clone, Debug)]
+pub(super) struct Dynamics {
+    /// T, or T' going backward.
+    pub(super) transition: Sparse,
+    pub(super) noise: Matrix,
+    pub(super) noise_factor: Option<Matrix>,
+    transposed: bool,
+    loaded: bool,
+}
+
+impl Dynamics {
+    pub(super) fn new(model: &LinearGaussian, transposed: bool) -> Self {
+        let states = model.states();
+        let (transition, noise) = (Sparse::with_room(states, states), Matrix::zeros(states));
+        let mut dynamics =
+            Self { transition, noise, noise_factor: None, transposed, loaded: false };
+        dynamics.load(model, 0);
+        dynamics.loaded = true;
+        dynamics
+    }
+
+    #[inline]
+    pub(super) fn load(&mut self, model: &LinearGaussian, step: usize) {
+        let states = model.states();
+        if !self.loaded || model.transition.varies() {
+            let (values, transposed) = (model.transition.at(step), self.transposed);
+            let entry = |i, j| values[if transposed { j * states + i } else { i * states + j }];
+            self.transition.fill(states, states, entry);
+        }
+        if !self.transposed && (!self.loaded || model.state_covariance.varies()) {
+            let values = model.state_covariance.at(step);
+            self.noise.load(values);
+            self.noise_factor =
+                model.square_root.then(|| super::square_root::factor_of(values, states));
+        }
+    }
+}
+
+/// A step's observations, each freed of the noise it shares with the earlier ones.
+#[derive(Clone, Debug)]
+pub(super) struct Measurements {
+    pub(super) loadings: Sparse,
+    pub(super) variances: Vec<f64>,
+    /// The observations less their intercepts and shared noise. NaN if missing.
+    pub(super) targets: Vec<f64>,
+    /// L in H = L D L', over the series present.
+    shares: Vec<f64>,
+    design: Vec<f64>,
+    /// The series that `shares` was built for. Empty before the first step.
+    present: Vec<bool>,
+}
+
+impl Measurements {
+    pub(super) fn new(model: &LinearGaussian) -> Self {
+        let (states, series) = (model.states(), model.dimension());
+        Self {
+            loadings: Sparse::with_room(series, states),
+            variances: vec![0.0; series],
+            targets: vec![0.0; series],
+            shares: vec![0.0; if model.correlated { series * series } else { 0 }],
+            design: vec![0.0; series * states],
+            present: Vec::with_capacity(series),
+        }
+    }
+
+    #[inline]
+    pub(super) fn load(&mut self, model: &LinearGaussian, step: usize, row: &[f64]) {
+        let present = row.iter().map(|value| !value.is_nan());
+        let varies = model.design.varies() || model.observation_covariance.varies();
+        if varies
+            || self.present.is_empty()
+            || (model.correlated && !present.clone().eq(self.present.iter().copied()))
+        {
+            self.present.clear();
+            self.present.extend(present);
+            self.decorrelate(model, step);
+        }
+        for (i, (value, intercept)) in
+            row.iter().zip(model.observation_intercept.at(step)).enumerate()
+        {
+            self.targets[i] = value - intercept;
+            if model.correlated && self.present[i] {
+                for j in (0..i).filter(|&j| self.present[j]) {
+                    self.targets[i] -= self.shares[i * row.len() + j] * self.targets[j];
+                }
+            }
+        }
+    }
+
+    fn decorrelate(&mut self, model: &LinearGaussian, step: usize) {
+        let Self { loadings, variances, shares, design, present, .. } = self;
+        let (states, series, noise) =
+            (model.states(), model.dimension(), model.observation_covariance.at(step));
+        design.copy_from_slice(model.design.at(step));
+        for i in 0..series {
+            variances[i] = noise[i * series + i];
+            if !(model.correlated && present[i]) {
+                continue;
+            }
+            let (earlier, own) = design.split_at_mut(i * states);
+            for j in (0..i).filter(|&j| present[j]) {
+                let terms = (0..j).filter(|&k| present[k]);
+                let explained: f64 = terms
+                    .map(|k| shares[i * series + k] * shares[j * series + k] * variances[k])
+                    .sum();
+                let share = if variances[j] > 0.0 {
+                    (noise[i * series + j] - explained) / variances[j]
+                } else {
+                    0.0
+                };
+                shares[i * series + j] = share;
+                variances[i] -= share * share * variances[j];
+                add_scaled(own, -share, &earlier[j * states..][..states]);
+            }
+            if variances[i] <= EXPLAINED * noise[i * series + i] {
+                variances[i] = 0.0;
+                // With no noise to hide it, a loading that cancelled must be exactly zero.
+                let pairs = own.iter_mut().zip(&model.design.at(step)[i * states..][..states]);
+                pairs
+                    .filter(|(now, was)| now.abs() <= EXPLAINED * was.abs())
+                    .for_each(|(now, _)| *now = 0.0);
+            }
+        }
+        loadings.fill(series, states, |i, j| design[i * states + j]);
+    }
+}

@@ -1,0 +1,33 @@
+#![doc = include_str!("../README.md")]
+#![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
+
+mod arima;
+mod covariance;
+mod filter;
+mod fit;
+mod forecast;
+mod infer;
+mod kernel;
+mod model;
+mod nonlinear;
+mod regressors;
+mod simulate;
+mod smooth;
+#[cfg(feature = "serde")]
+mod stored;
+mod structural;
+
+pub use arima::{Arima, AutoArima, DifferencingTest, Selection};
+pub use filter::Filter;
+pub use fit::{Fit, Specification};
+pub use forecast::Forecast;
+pub use infer::{Filtered, Gaussians};
+pub use model::{Builder, LinearGaussian, Matrices, Start, Varying};
+pub use nonlinear::{Approximation, Equation, NonlinearFilter};
+pub use simulate::Simulation;
+pub use smooth::{Disturbances, Smoothed};
+pub use ssm_core::{
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
+    Progress, Result, Series, distribution, ndarray, normality, rand, random, statistics,
+};
+pub use structural::{Component, Components, Structural};

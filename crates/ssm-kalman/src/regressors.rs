@@ -1,0 +1,55 @@
+//! Named columns of explanatory values.
+
+use ssm_core::internal::check;
+use ssm_core::{Error, Result, Series};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Regressors {
+    pub(crate) names: Vec<String>,
+    pub(crate) columns: Vec<Vec<f64>>,
+    /// A mistake in building these, held until they are used.
+    fault: Option<Error>,
+}
+
+impl Regressors {
+    pub(crate) fn push(&mut self, name: String, values: &Series) {
+        let fault =
+            check::size(&format!("the number of columns of \"{name}\""), 1, values.dimension())
+                .err();
+        self.fault = self.fault.take().or(fault);
+        self.names.push(name);
+        self.columns.push(values.values().to_vec());
+    }
+
+    /// Their common length, if there are any. Checks that it is `steps`, where that is given,
+    /// that every value is finite, and that no name repeats or is among `taken`.
+    pub(crate) fn check(&self, steps: Option<usize>, taken: &[String]) -> Result<Option<usize>> {
+        self.fault.clone().map_or(Ok(()), Err)?;
+        let length = self.columns.first().map(|first| steps.unwrap_or(first.len()));
+        for (index, (name, column)) in self.names.iter().zip(&self.columns).enumerate() {
+            check::size(&format!("the length of \"{name}\""), length.unwrap_or(0), column.len())?;
+            if let Some(step) = column.iter().position(|value| !value.is_finite()) {
+                return Err(Error::parameter(
+                    format!("{name}[{step}]"),
+                    column[step],
+                    "finite, not missing",
+                ));
+            }
+            if self.names[..index].contains(name) || taken.contains(name) {
+                return Err(Error::undefined(
+                    "the model",
+                    format!("the name \"{name}\" is used twice"),
+                ));
+            }
+        }
+        Ok(length)
+    }
+
+    /// The same regressors with the values in `rows`, which has a column for each.
+    pub(crate) fn with_values(&self, rows: &Series) -> Result<Self> {
+        check::size("the number of future regressors", self.names.len(), rows.dimension())?;
+        check::positive("the number of future steps", rows.steps() as f64)?;
+        let columns = (0..self.names.len()).map(|k| rows.rows().map(|row| row[k]).collect());
+        Ok(Self { columns: columns.collect(), ..self.clone() })
+    }
+}

@@ -1,0 +1,178 @@
+//! The states and the disturbances, given all the data.
+
+use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, s};
+use ssm_core::{Result, Series};
+
+use crate::kernel::backward::Backward;
+use crate::{Gaussians, LinearGaussian, covariance};
+
+/// The states given all the data.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Smoothed {
+    /// The state at each step.
+    pub states: Gaussians,
+    /// The log-likelihood of the data.
+    pub log_likelihood: f64,
+}
+
+/// The states and both kinds of noise, given all the data.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Disturbances {
+    /// The state at each step, as from [`LinearGaussian::smooth`].
+    pub states: Gaussians,
+    /// Entry `[t, i, j]` is the covariance of state i at t with state j at t - 1. Zero at step 0.
+    pub lag_one_covariances: Array3<f64>,
+    /// η_t, the noise in the move into step t. Zero at step 0.
+    pub state_noise: Gaussians,
+    /// ε_t, the noise in the observation.
+    pub observation_noise: Gaussians,
+    /// Each mean of `state_noise` over its own sampling standard deviation (Harvey and Koopman
+    /// 1992). A large value marks a break. NaN where the data say nothing about that noise.
+    pub state_residuals: Array2<f64>,
+    /// The same for `observation_noise`. A large value marks an outlier.
+    pub observation_residuals: Array2<f64>,
+}
+
+impl LinearGaussian {
+    /// The fixed-interval smoother.
+    ///
+    /// # Errors
+    /// As for [`log_likelihood`](Self::log_likelihood).
+    pub fn smooth<'a>(&self, data: impl Into<Series<'a>>) -> Result<Smoothed> {
+        let series = self.checked(data)?;
+        let mut pass = Backward::new(self, &series, true)?;
+        for step in (0..series.steps()).rev() {
+            pass.smooth_state(step);
+            pass.observe(step, |_, _| {});
+            pass.retreat(step);
+        }
+        let states = Gaussians::new(pass.history.means, pass.history.covariances, self.states())?;
+        Ok(Smoothed { states, log_likelihood: pass.totals.log_likelihood() })
+    }
+
+    /// The smoother, with lag-one covariances, disturbances and auxiliary residuals.
+    ///
+    /// # Errors
+    /// As for [`log_likelihood`](Self::log_likelihood).
+    pub fn smooth_disturbances<'a>(&self, data: impl Into<Series<'a>>) -> Result<Disturbances> {
+        let series = self.checked(data)?;
+        let (steps, size) = (series.steps(), self.states());
+        let mut pass = Backward::new(self, &series, true)?;
+        let (mut state_noise, mut explained) = (zeros(steps, size), Array2::zeros((steps, size)));
+        let mut lag_one_covariances = Array3::zeros((steps, size, size));
+        // Q N T and Q R at the step after, which give the covariance of its noise with this state.
+        let mut later: Option<(Array2<f64>, Array2<f64>)> = None;
+
+        for step in (0..steps).rev() {
+            pass.smooth_state(step);
+            if let Some((curvature, coupling)) = later.take() {
+                let with_noise = curvature.dot(&pass.filtered.to_array())
+                    + coupling.dot(&pass.spread.to_array().t());
+                lag_one_covariances.index_axis_mut(Axis(0), step + 1).assign(&-with_noise);
+            }
+            pass.observe(step, |_, _| {});
+            if step > 0 {
+                let noise = self.state_covariance.view(step);
+                let reduction = noise.dot(&pass.marginal_curvature(step).to_array()).dot(&noise);
+                set(
+                    &mut state_noise,
+                    step,
+                    noise.dot(&ArrayView1::from(&pass.gradient[..size])),
+                    &noise - &reduction,
+                );
+                explained.row_mut(step).assign(&reduction.diag());
+                let curvature =
+                    noise.dot(&pass.curvature.to_array()).dot(&self.transition.view(step));
+                later = Some((curvature, noise.dot(&pass.coupling.to_array())));
+            }
+            pass.retreat(step);
+        }
+
+        let states = Gaussians::new(pass.history.means, pass.history.covariances, size)?;
+        for (step, earlier) in (1..steps).zip(states.covariances.outer_iter()) {
+            let mut lag_one = lag_one_covariances.index_axis_mut(Axis(0), step);
+            lag_one += &self.transition.view(step).dot(&determined(earlier));
+            for j in (0..size).filter(|&j| earlier[[j, j]].is_infinite()) {
+                lag_one.column_mut(j).fill(f64::NAN);
+            }
+        }
+        let observation_noise = self.observation_noise(&series, &states);
+        let prior =
+            |matrices: &crate::Varying<2>, (step, i): (usize, usize)| matrices.view(step)[[i, i]];
+        let state_residuals = Array2::from_shape_fn((steps, size), |at| {
+            auxiliary(state_noise.means[at], explained[at], prior(&self.state_covariance, at))
+        });
+        let observation_residuals = Array2::from_shape_fn(observation_noise.means.dim(), |at| {
+            let variance = prior(&self.observation_covariance, at);
+            auxiliary(
+                observation_noise.means[at],
+                variance - observation_noise.covariances[[at.0, at.1, at.1]],
+                variance,
+            )
+        });
+        Ok(Disturbances {
+            states,
+            lag_one_covariances,
+            state_noise,
+            observation_noise,
+            state_residuals,
+            observation_residuals,
+        })
+    }
+
+    /// ε = y - d - Z x for the series present. A missing one's noise is regressed on theirs.
+    fn observation_noise(&self, series: &Series, states: &Gaussians) -> Gaussians {
+        let size = self.dimension();
+        let mut noise = zeros(series.steps(), size);
+        for (step, row) in series.rows().enumerate() {
+            let (design, prior) = (self.design.view(step), self.observation_covariance.view(step));
+            let state = states.means.row(step).mapv(|mean| if mean.is_nan() { 0.0 } else { mean });
+            let errors = &ArrayView1::from(row)
+                - &self.observation_intercept.view(step)
+                - design.dot(&state);
+            let spread = design
+                .dot(&determined(states.covariances.slice(s![step, .., ..])))
+                .dot(&design.t());
+
+            // Conditioning on each series in turn builds E(ε | those present) = weights · ε.
+            let (mut weights, mut left) = (Array2::<f64>::zeros((size, size)), prior.to_owned());
+            for i in (0..size).filter(|&i| !row[i].is_nan()) {
+                let mut slopes = Array1::zeros(size);
+                if covariance::condition((&mut slopes, &mut left), i, 1.0, prior[[i, i]]).is_some()
+                {
+                    let mut surprise = -&weights.row(i);
+                    surprise[i] += 1.0;
+                    weights += &(slopes.insert_axis(Axis(1)) * surprise);
+                }
+            }
+            let mean = weights.dot(&errors.mapv(|error| if error.is_nan() { 0.0 } else { error }));
+            set(&mut noise, step, mean, left + weights.dot(&spread).dot(&weights.t()));
+        }
+        noise
+    }
+}
+
+fn zeros(steps: usize, size: usize) -> Gaussians {
+    Gaussians {
+        means: Array2::zeros((steps, size)),
+        covariances: Array3::zeros((steps, size, size)),
+    }
+}
+
+fn set(gaussians: &mut Gaussians, step: usize, mean: Array1<f64>, mut covariance: Array2<f64>) {
+    covariance.diag_mut().mapv_inplace(|variance| variance.max(0.0));
+    gaussians.means.row_mut(step).assign(&mean);
+    gaussians.covariances.index_axis_mut(Axis(0), step).assign(&covariance);
+}
+
+/// A covariance with zeros for undetermined states, which nothing observed or later depends on.
+fn determined(covariance: ArrayView2<f64>) -> Array2<f64> {
+    covariance.mapv(|value| if value.is_finite() { value } else { 0.0 })
+}
+
+/// An estimate of noise, standardised by the part of the `prior` variance that the data explain.
+fn auxiliary(estimate: f64, explained: f64, prior: f64) -> f64 {
+    if explained > 1e-10 * prior && prior > 0.0 { estimate / explained.sqrt() } else { f64::NAN }
+}
