@@ -14,10 +14,10 @@ const SHORT: usize = 20_000;
 const EM_ITERATIONS: usize = 10;
 
 pub(crate) const WORKLOADS: [Workload; 4] = [
-    Workload { id: "hmm-4", steps: LONG, target: 8.0, prepare: likelihood },
-    Workload { id: "hmm-4-em", steps: LONG * EM_ITERATIONS, target: 8.0, prepare: em },
-    Workload { id: "hmm-32", steps: SHORT, target: 6.0, prepare: smooth },
-    Workload { id: "hmm-32-viterbi", steps: SHORT, target: 8.0, prepare: viterbi },
+    Workload::new("hmm-4", LONG, 8.0, likelihood),
+    Workload::new("hmm-4-em", LONG * EM_ITERATIONS, 8.0, em),
+    Workload::new("hmm-32", SHORT, 6.0, smooth),
+    Workload::new("hmm-32-viterbi", SHORT, 8.0, viterbi),
 ];
 
 /// A model with a dense, persistent chain and overlapping states, and a series drawn from it.

@@ -1,6 +1,7 @@
 //! The benchmark workloads. Criterion and `cargo xtask bench-peers` time the same code.
 
 pub mod hmm;
+mod kalman;
 
 use anyhow::Result;
 use serde_json::Value;
@@ -10,12 +11,27 @@ use serde_json::Value;
 pub struct Workload {
     /// The name used on the command line and in results.
     pub id: &'static str,
-    /// The time steps in one run, counting each pass over the data.
+    /// The time steps in one run, counting each pass over the data. A whole fit counts as 1.
     pub steps: usize,
     /// The ratio to aim for: the fastest peer's time over ours.
     pub target: f64,
     /// Builds the model and the data. This part is not timed.
     pub prepare: fn() -> Result<Prepared>,
+    /// How far a peer's answer may differ, relative to its size or to 1.
+    pub tolerance: f64,
+    /// Whether R is among the peers.
+    pub uses_r: bool,
+}
+
+impl Workload {
+    const fn new(
+        id: &'static str,
+        steps: usize,
+        target: f64,
+        prepare: fn() -> Result<Prepared>,
+    ) -> Self {
+        Self { id, steps, target, prepare, tolerance: 1e-8, uses_r: false }
+    }
 }
 
 /// A workload that is ready to time.
@@ -34,5 +50,5 @@ impl std::fmt::Debug for Prepared {
 
 /// Every workload.
 pub fn workloads() -> Vec<Workload> {
-    hmm::WORKLOADS.to_vec()
+    [&kalman::WORKLOADS[..], &hmm::WORKLOADS].concat()
 }

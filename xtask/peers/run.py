@@ -9,9 +9,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hmm
+import kalman
 import numpy as np
 
-PEERS = {**hmm.PEERS}
+PEERS = {**hmm.PEERS, **kalman.PEERS}
 
 
 def median_seconds(work: Callable[[], object], runs: int, seconds: float) -> float:
@@ -26,12 +27,13 @@ def median_seconds(work: Callable[[], object], runs: int, seconds: float) -> flo
 def main(request_path: Path, reply_path: Path) -> None:
     request = json.loads(request_path.read_text())
     runs = []
-    for package, prepare in PEERS[request["workload"]].items():
+    for name, prepare in PEERS[request["workload"]].items():
         work = prepare(request["inputs"])
         # The first call also compiles and warms up.
         answer = np.ravel(work()).astype(float).tolist()
         seconds = median_seconds(work, request["fewest_runs"], request["least_seconds"])
-        peer = f"{package} {version(package)}"
+        package, *setting = name.split()
+        peer = " ".join([package, version(package), *setting])
         runs.append({"peer": peer, "seconds": seconds, "answer": answer})
     reply_path.write_text(json.dumps(runs))
 

@@ -25,7 +25,7 @@ pub use infer::{Filtered, Gaussians};
 pub use model::{Builder, LinearGaussian, Matrices, Start, Varying};
 pub use nonlinear::{Approximation, Equation, NonlinearFilter};
 pub use simulate::Simulation;
-pub use smooth::{Disturbances, Smoothed};
+pub use smooth::{Disturbances, Marginals, Smoothed};
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
     Progress, Result, Series, distribution, ndarray, normality, rand, random, statistics,

@@ -65,7 +65,7 @@ impl LinearGaussian {
         let series = self.checked(data)?;
         check::positive("draws", draws as f64)?;
         allocate::room::<f64>("draws", draws, series.steps() * self.states())?;
-        let means = self.smooth(&series)?.states.means;
+        let means = self.smooth_marginals(&series)?.means;
         let mut paths = Array3::zeros((series.steps(), draws, self.states()));
         // The error of the smoother has the same distribution whatever the data are.
         for mut path in paths.axis_iter_mut(Axis(1)) {
@@ -75,7 +75,7 @@ impl LinearGaussian {
                 .zip(series.values())
                 .filter(|(_, seen)| seen.is_nan())
                 .for_each(|(value, _)| *value = f64::NAN);
-            path.assign(&(states - self.smooth(&values)?.states.means + &means));
+            path.assign(&(states - self.smooth_marginals(&values)?.means + &means));
         }
         Ok(paths)
     }

@@ -1,6 +1,7 @@
 //! The states and the disturbances, given all the data.
 
 use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, s};
+use ssm_core::internal::allocate;
 use ssm_core::{Result, Series};
 
 use crate::kernel::backward::Backward;
@@ -14,6 +15,18 @@ pub struct Smoothed {
     pub states: Gaussians,
     /// The log-likelihood of the data.
     pub log_likelihood: f64,
+}
+
+/// Each state alone, given all the data. Undetermined values are as in [`Gaussians`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Marginals {
+/// One row for each step and one column for each state.
+pub means: Array2<f64>,
+/// The same for the variances.
+pub variances: Array2<f64>,
+/// The log-likelihood of the data.
+pub log_likelihood: f64,
 }
 
 /// The states and both kinds of noise, given all the data.
@@ -41,15 +54,33 @@ impl LinearGaussian {
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn smooth<'a>(&self, data: impl Into<Series<'a>>) -> Result<Smoothed> {
-        let series = self.checked(data)?;
-        let mut pass = Backward::new(self, &series, true)?;
-        for step in (0..series.steps()).rev() {
-            pass.smooth_state(step);
+        let (means, covariances, log_likelihood) = self.smooth_to(&self.checked(data)?, self.states().pow(2))?;
+        Ok(Smoothed { states: Gaussians::new(means, covariances, self.states())?, log_likelihood })
+    }
+
+    /// The smoother without the covariances between states. It is faster, and its memory grows
+    /// with the number of states rather than with its square.
+    ///
+    /// # Errors
+    /// As for [`log_likelihood`](Self::log_likelihood).
+    pub fn smooth_marginals<'a>(&self, data: impl Into<Series<'a>>) -> Result<Marginals> {
+        let (means, variances, log_likelihood) = self.smooth_to(&self.checked(data)?, self.states())?;
+        let [means, variances] = [means, variances].map(|values| allocate::matrix(values, self.states()));
+        Ok(Marginals { means: means?, variances: variances?, log_likelihood })
+    }
+
+    /// The means, `entries` of the covariance at each step, and the log-likelihood.
+    fn smooth_to(&self, series: &Series, entries: usize) -> Result<(Vec<f64>, Vec<f64>, f64)> {
+        let (mut means, mut covariances) = (buffer(series, self.states())?, buffer(series, entries)?);
+        let mut pass = Backward::new(self, series, true)?;
+        let outputs = means.chunks_exact_mut(self.states()).zip(covariances.chunks_exact_mut(entries));
+        for (step, (mean, covariance)) in outputs.enumerate().rev() {
+            pass.arrive(step)?;
+            pass.smooth_state(step, mean, covariance);
             pass.observe(step, |_, _| {});
             pass.retreat(step);
         }
-        let states = Gaussians::new(pass.history.means, pass.history.covariances, self.states())?;
-        Ok(Smoothed { states, log_likelihood: pass.totals.log_likelihood() })
+        Ok((means, covariances, pass.totals.log_likelihood()))
     }
 
     /// The smoother, with lag-one covariances, disturbances and auxiliary residuals.
@@ -62,20 +93,22 @@ impl LinearGaussian {
         let mut pass = Backward::new(self, &series, true)?;
         let (mut state_noise, mut explained) = (zeros(steps, size), Array2::zeros((steps, size)));
         let mut lag_one_covariances = Array3::zeros((steps, size, size));
+        let (mut means, mut covariances) = (buffer(&series, size)?, buffer(&series, size * size)?);
+        let outputs = means.chunks_exact_mut(size).zip(covariances.chunks_exact_mut(size * size));
         // Q N T and Q R at the step after, which give the covariance of its noise with this state.
         let mut later: Option<(Array2<f64>, Array2<f64>)> = None;
-
-        for step in (0..steps).rev() {
-            pass.smooth_state(step);
+        for (step, (mean, covariance)) in outputs.enumerate().rev() {
+            let folded = pass.arrive(step)?;
+            pass.smooth_state(step, mean, covariance);
             if let Some((curvature, coupling)) = later.take() {
-                let with_noise = curvature.dot(&pass.filtered.to_array())
-                    + coupling.dot(&pass.spread.to_array().t());
+                let filtered = folded.into_iter().fold(pass.filtered(step).to_array(), |sum, more| sum + more);
+                let with_noise = curvature.dot(&filtered) + coupling.dot(&pass.spread.to_array().t());
                 lag_one_covariances.index_axis_mut(Axis(0), step + 1).assign(&-with_noise);
             }
             pass.observe(step, |_, _| {});
             if step > 0 {
                 let noise = self.state_covariance.view(step);
-                let reduction = noise.dot(&pass.marginal_curvature(step).to_array()).dot(&noise);
+                let reduction = noise.dot(&pass.marginal_curvature().to_array()).dot(&noise);
                 set(
                     &mut state_noise,
                     step,
@@ -90,7 +123,7 @@ impl LinearGaussian {
             pass.retreat(step);
         }
 
-        let states = Gaussians::new(pass.history.means, pass.history.covariances, size)?;
+        let states = Gaussians::new(means, covariances, size)?;
         for (step, earlier) in (1..steps).zip(states.covariances.outer_iter()) {
             let mut lag_one = lag_one_covariances.index_axis_mut(Axis(0), step);
             lag_one += &self.transition.view(step).dot(&determined(earlier));
@@ -153,6 +186,11 @@ impl LinearGaussian {
         noise
     }
 }
+
+fn buffer(series: &Series, entries: usize) -> Result<Vec<f64>> {
+let mut values = allocate::room("the number of steps", series.steps(), entries)?;
+values.resize(series.steps() * entries, 0.0);
+Ok(values) }
 
 fn zeros(steps: usize, size: usize) -> Gaussians {
     Gaussians {

@@ -1,8 +1,10 @@
 //! `cargo xtask bench-peers`: our time beside the fastest peer's, for the same answer.
 
 mod python;
+mod r;
 
 use std::hint::black_box;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -15,8 +17,6 @@ use crate::workspace;
 /// Each side is timed at least this many times, and for at least this long.
 const FEWEST_RUNS: usize = 9;
 const LEAST_TIME: Duration = Duration::from_secs(2);
-/// How far answers may differ, relative to their size or to 1.
-const TOLERANCE: f64 = 1e-8;
 
 /// What a peer reports.
 #[derive(Deserialize)]
@@ -44,19 +44,24 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
 
     let folder = workspace::target("bench-peers");
-    let python = python::Environment::install(&folder)?;
+    python::install(&folder)?;
+    if workloads.iter().any(|workload| workload.uses_r) {
+        r::install()?;
+    }
     // The peers' processes inherit this.
     let core = core_affinity::get_core_ids().and_then(|cores| cores.last().copied());
     if !core.is_some_and(core_affinity::set_for_current) {
         eprintln!("warning: cannot pin to one core, so a peer may use several");
     }
 
-    let mut table =
-        Table::new(["workload", "ns/step", "fastest peer", "its ns/step", "ratio", "target"]);
+    let mut table = Table::new(["workload", "ours", "fastest peer", "its time", "ratio", "target"]);
     let mut records = Vec::new();
     for workload in workloads {
-        let record = compare(&workload, &python).with_context(|| format!("in {}", workload.id))?;
-        let per_step = |seconds: f64| format!("{:.1}", seconds * 1e9 / workload.steps as f64);
+        let record = compare(&workload, &folder).with_context(|| format!("in {}", workload.id))?;
+        let per_step = |seconds: f64| match workload.steps {
+            1 => format!("{:.2} ms", seconds * 1e3),
+            steps => format!("{:.1} ns/step", seconds * 1e9 / steps as f64),
+        };
         table = table.row([
             workload.id.into(),
             per_step(record.seconds),
@@ -74,12 +79,13 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     )
 }
 
-fn compare(workload: &Workload, python: &python::Environment) -> Result<Record> {
+fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
     let prepared = (workload.prepare)()?;
     let answer = (prepared.run)()?;
-    let peers = python.run(workload.id, &prepared.inputs)?;
+    let peers = run_peers(workload, &prepared, folder)?;
     for run in &peers {
-        check_agreement(&answer, &run.answer).with_context(|| format!("{} disagrees", run.peer))?;
+        check_agreement(&answer, &run.answer, workload.tolerance)
+            .with_context(|| format!("{} disagrees", run.peer))?;
         eprintln!("{}: {} takes {:.2} ms", workload.id, run.peer, run.seconds * 1e3);
     }
     let fastest = peers.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
@@ -89,10 +95,35 @@ fn compare(workload: &Workload, python: &python::Environment) -> Result<Record> 
     Ok(Record { workload: workload.id, seconds, peer, peer_seconds, ratio, target })
 }
 
-fn check_agreement(ours: &[f64], theirs: &[f64]) -> Result<()> {
+fn script(name: &str) -> PathBuf {
+    workspace::root().join("xtask/peers").join(name)
+}
+
+/// Has every peer that can do the workload do it.
+fn run_peers(workload: &Workload, prepared: &Prepared, folder: &Path) -> Result<Vec<PeerRun>> {
+    let (request, reply) = (folder.join("request.json"), folder.join("reply.json"));
+    let contents = serde_json::json!({
+        "workload": workload.id,
+        "inputs": prepared.inputs,
+        "fewest_runs": FEWEST_RUNS,
+        "least_seconds": LEAST_TIME.as_secs_f64(),
+    });
+    workspace::write(&request, &contents.to_string())?;
+    let mut runs = Vec::new();
+    for mut command in [python::command(folder)].into_iter().chain(workload.uses_r.then(r::command))
+    {
+        // These hold OpenBLAS to an older kernel, which would slow a peer unfairly.
+        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
+        workspace::execute(command.args([&request, &reply]))?;
+        runs.extend(serde_json::from_str::<Vec<PeerRun>>(&workspace::read(&reply)?)?);
+    }
+    Ok(runs)
+}
+
+fn check_agreement(ours: &[f64], theirs: &[f64], tolerance: f64) -> Result<()> {
     ensure!(ours.len() == theirs.len(), "{} numbers against our {}", theirs.len(), ours.len());
     for (index, (ours, theirs)) in ours.iter().zip(theirs).enumerate() {
-        let agree = (ours - theirs).abs() <= TOLERANCE * ours.abs().max(1.0);
+        let agree = (ours - theirs).abs() <= tolerance * ours.abs().max(1.0);
         ensure!(agree, "number {index} is {theirs} against our {ours}");
     }
     Ok(())
@@ -116,9 +147,9 @@ mod tests {
 
     #[test]
     fn a_peer_must_give_the_same_answer() {
-        assert!(check_agreement(&[1e6, 0.0], &[1e6 + 1e-3, 1e-9]).is_ok());
+        assert!(check_agreement(&[1e6, 0.0], &[1e6 + 1e-3, 1e-9], 1e-8).is_ok());
         for theirs in [&[1.0][..], &[1.0, 2.001], &[1.0, f64::NAN]] {
-            assert!(check_agreement(&[1.0, 2.0], theirs).is_err());
+            assert!(check_agreement(&[1.0, 2.0], theirs, 1e-8).is_err());
         }
     }
 }

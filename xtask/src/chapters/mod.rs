@@ -2,6 +2,8 @@
 //! crates' public interfaces, so they also serve as examples.
 
 mod hmm;
+mod kalman;
+mod parts;
 
 use std::fmt;
 
@@ -14,12 +16,15 @@ use crate::reproduce::Chapter;
 pub(crate) enum Name {
     /// Zucchini and MacDonald (2009), chapter 6
     Hmm,
+    /// The Nile, seat-belt and airline models
+    Kalman,
 }
 
 impl Name {
     pub(crate) fn run(self) -> Result<Chapter> {
         match self {
             Self::Hmm => hmm::chapter(),
+            Self::Kalman => kalman::chapter(),
         }
     }
 }
@@ -28,9 +33,4 @@ impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
     }
-}
-
-/// `count + 1` evenly spaced points from `from` to `to`.
-fn grid(from: f64, to: f64, count: u32) -> Vec<f64> {
-    (0..=count).map(|k| from + (to - from) * f64::from(k) / f64::from(count)).collect()
 }

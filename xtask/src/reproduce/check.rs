@@ -45,6 +45,26 @@ impl Check {
         Self { name: name.into(), printed, decimals, computed, verdict, note: String::new() }
     }
 
+    /// Matches if `computed` is within a `relative` tolerance of another program's answer.
+    pub(crate) fn reference(
+        name: impl Into<String>,
+        expected: f64,
+        computed: f64,
+        relative: f64,
+    ) -> Self {
+        let verdict = within(expected, computed, relative * expected.abs());
+        Self {
+            verdict,
+            note: format!("Compared to {relative:e} relative."),
+            ..Self::printed(name, &expected.to_string(), computed)
+        }
+    }
+
+    /// Matches if two programs' maximised log-likelihoods agree to 1e-4.
+    pub(crate) fn optimum(name: impl Into<String>, expected: f64, computed: f64) -> Self {
+        Self::reference(name, expected, computed, 1e-4 / expected.abs()).note("Compared to 1e-4.")
+    }
+
     /// Matches if a simulation's estimate is within Monte Carlo error of `exact`.
     pub(crate) fn simulated(
         name: impl Into<String>,

@@ -29,7 +29,7 @@ pub(super) fn write(chapters: &[(Name, Chapter)], out: &Path) -> Result<()> {
     page.paragraph(format!(
         "Every number and figure here was computed by the ssm crates. Each printed value is set \
          beside ours, with a verdict: {}. \"Matches\" means equal to the printed digits, or within \
-         the stated Monte Carlo error. \"Corrected\" means that the printed value is wrong or a \
+         the stated tolerance or Monte Carlo error. \"Corrected\" means that the printed value is wrong or a \
          poorer optimum, and comes with the reason.",
         tally(chapters.iter().flat_map(|(_, chapter)| chapter.checks()))
     ));

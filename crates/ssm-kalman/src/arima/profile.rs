@@ -102,7 +102,7 @@ impl<'a> Profile<'a> {
             .map(|(&a, lag)| (size - lag, a))
             .collect();
         // With one more entry, the transition is a shift to the left.
-        let extend = |state: &mut [f64]| state[size] = crate::kernel::matrix::dot(&lagged, state);
+        let extend = |state: &mut [f64]| state[size] = crate::kernel::sparse::dot(&lagged, state);
         let (mut variance, mut cross) =
             (arma.autocovariances[0], arma.autocovariances[1..].to_vec());
         let mut change = [&cross[..], &[0.0]].concat();

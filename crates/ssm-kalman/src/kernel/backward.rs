@@ -1,67 +1,26 @@
 //! The smoothing recursions (de Jong 1989), given the estimate of δ and then allowing for its error.
 
-use ssm_core::internal::allocate;
+use ndarray::{Array2, aview1};
 use ssm_core::{Result, Series};
 
-use super::forward::{Forward, Observer, Update};
+use super::forward::SYMMETRY_PERIOD;
+use super::history::History;
 use super::matrix::{Matrix, add_scaled, dense_dot};
-use super::regression::Regression;
-use super::state::{State, tidy};
+use super::state::tidy;
 use super::system::{Dynamics, Measurements};
 use super::totals::Totals;
 use crate::LinearGaussian;
 
-/// Smoothing needs δ apart from the state, until its effect is below rounding error.
-const COLLAPSE_GROWTH: f64 = 1e-26;
-
-/// What a forward pass leaves for the backward one.
-#[derive(Default)]
-pub(crate) struct History {
-    /// For each value present: its gain, innovation and variance.
-    updates: Vec<f64>,
-    /// For each value present while δ was carried: its loading on δ.
-    exposures: Vec<f64>,
-    keeps_states: bool,
-    /// The filtered state at each step. Smoothing overwrites these in place.
-    pub(crate) means: Vec<f64>,
-    pub(crate) covariances: Vec<f64>,
-    columns: Vec<f64>,
-    /// The steps for which δ was carried, and what was known of it by then.
-    diffuse_steps: usize,
-    regression: Regression,
-}
-
-impl Observer for History {
-    fn updated(&mut self, update: &Update) {
-        self.updates.extend_from_slice(update.gain);
-        self.updates.extend([update.innovation, update.variance]);
-        self.exposures.extend_from_slice(update.exposure);
-    }
-
-    fn filtered(&mut self, state: &State) {
-        let (states, diffuse) = (state.covariance.size(), state.diffuse());
-        if diffuse > 0 {
-            self.diffuse_steps += 1;
-            self.regression.copy_from(&state.regression);
-        }
-        if self.keeps_states {
-            self.means.extend_from_slice(&state.mean[..states]);
-            state.covariance.rows(states).for_each(|row| self.covariances.extend_from_slice(row));
-            if diffuse > 0 {
-                state.columns.rows(diffuse).for_each(|row| self.columns.extend_from_slice(row));
-            }
-        }
-    }
-}
-
-/// The pass from the last step to the first. At each step, call [`smooth_state`](Self::smooth_state)
-/// if wanted, then [`observe`](Self::observe), then [`retreat`](Self::retreat).
+/// The pass from the last step to the first. At each step, call [`arrive`](Self::arrive), then
+/// [`smooth_state`](Self::smooth_state) if wanted, [`observe`](Self::observe) and
+/// [`retreat`](Self::retreat).
 pub(crate) struct Backward<'a> {
     model: &'a LinearGaussian,
     series: &'a Series<'a>,
-    pub(crate) history: History,
+    history: History<'a>,
     pub(crate) totals: Totals,
-    /// The estimate of δ, and a factor of its covariance.
+    /// The estimate of δ, and a factor of its covariance. Empty until the pass reaches the steps
+    /// that carried δ.
     estimate: Vec<f64>,
     estimate_factor: Matrix,
     /// r: the gradient of the later observations' log-likelihood with respect to the state.
@@ -70,8 +29,7 @@ pub(crate) struct Backward<'a> {
     pub(crate) curvature: Matrix,
     /// How r falls with the standardised error in δ.
     pub(crate) coupling: Matrix,
-    /// From the last `smooth_state`: the filtered covariance, and the state's loading on that error.
-    pub(crate) filtered: Matrix,
+    /// From the last `smooth_state`: the state's loading on that error.
     pub(crate) spread: Matrix,
     dynamics: Dynamics,
     measurements: Measurements,
@@ -81,40 +39,18 @@ pub(crate) struct Backward<'a> {
 
 impl<'a> Backward<'a> {
     /// Runs forward over checked data. `keeps_states` is needed for `smooth_state`.
-    pub(crate) fn new(
-        model: &'a LinearGaussian,
-        series: &'a Series<'a>,
-        keeps_states: bool,
-    ) -> Result<Self> {
-        let (states, name) = (model.states(), "the number of steps");
-        let mut history = History { keeps_states, ..History::default() };
-        history.updates = allocate::room(name, series.steps(), series.dimension() * (states + 2))?;
-        if keeps_states {
-            history.means = allocate::room(name, series.steps(), states)?;
-            history.covariances = allocate::room(name, series.steps(), states * states)?;
-        }
-        let (mut forward, mut state) = (Forward::new(model), State::initial(model));
-        forward.collapse_growth = COLLAPSE_GROWTH;
-        forward.run(model, &mut state, (0, series.values()), Some(&mut history))?;
-        model.check_identified(&state)?;
-
-        let zeros = Matrix::zeros(states);
-        let (estimate, factor) = history.regression.solve();
-        let mut estimate_factor = zeros.clone();
-        for (i, row) in factor.chunks_exact(estimate.len().max(1)).enumerate() {
-            estimate_factor[i][..row.len()].copy_from_slice(row);
-        }
+    pub(crate) fn new(model: &'a LinearGaussian, series: &'a Series<'a>, keeps_states: bool) -> Result<Self> {
+        let ((history, totals), zeros) = (History::new(model, series, keeps_states)?, Matrix::zeros(model.states()));
         Ok(Self {
             model,
             series,
             history,
-            totals: state.totals,
-            estimate,
-            estimate_factor,
+            totals,
+            estimate: Vec::new(),
+            estimate_factor: zeros.clone(),
             gradient: zeros.zero_row(),
             curvature: zeros.clone(),
             coupling: zeros.clone(),
-            filtered: zeros.clone(),
             spread: zeros.clone(),
             dynamics: Dynamics::new(model, true),
             measurements: Measurements::new(model),
@@ -123,51 +59,88 @@ impl<'a> Backward<'a> {
         })
     }
 
-    /// Overwrites the filtered moments of `step` with the smoothed: a + P r and P - P N P, plus
-    /// what δ adds to each.
-    pub(crate) fn smooth_state(&mut self, step: usize) {
-        let Self {
-            history,
-            filtered,
-            spread,
-            scratch: [first, second, total],
-            rows: [row, sizes, _],
-            ..
-        } = self;
-        let (states, diffuse) = (self.model.states(), self.estimate.len());
-        let mean = &mut history.means[step * states..][..states];
-        let covariance = &mut history.covariances[step * states * states..][..states * states];
-        filtered.load(covariance);
-        filtered.premultiply(&self.gradient, row);
-        add_scaled(mean, 1.0, row);
-        first.set_product(1.0, filtered, &self.curvature, None);
-        second.set_product(-1.0, first, filtered, Some(filtered));
+    /// Stands at the filtered state of `step`. If δ was folded in after it, returns the covariance
+    /// that this added.
+    pub(crate) fn arrive(&mut self, step: usize) -> Result<Option<Array2<f64>>> {
+        self.history.reach(step)?;
+        Ok((self.estimate.is_empty() && step < self.history.stretch.diffuse_end).then(|| self.unfold()))
+    }
 
-        let mut smoothed = &*second;
-        if step < history.diffuse_steps {
-            let columns = &history.columns[step * states * diffuse..][..states * diffuse];
-            let may_be_unknown = history.regression.first_unidentified().is_some();
-            for (i, column) in columns.chunks_exact(diffuse).enumerate() {
-                mean[i] += dense_dot(column, &self.estimate);
-                self.estimate_factor.premultiply(column, &mut first[i]);
-                if may_be_unknown {
+    /// Undoes the folding of δ into the state, which gave it a part C e with e standard normal.
+    ///
+    /// The later data leave e with mean C'r and covariance I - C'N C = L L'. Given e, the
+    /// curvature is N + R R', where R L' = N C.
+    fn unfold(&mut self) -> Array2<f64> {
+        let (stretch, states) = (&self.history.stretch, self.model.states());
+        let ((estimate, factor), size) = (stretch.regression.solve(), stretch.regression.size());
+        let mut factor = Array2::from_shape_fn((size, size), |(i, j)| factor[i * size + j]);
+        let loading = Array2::from_shape_fn((states, size), |(i, j)| stretch.columns[i][j]).dot(&factor);
+        self.estimate = (factor.dot(&aview1(&self.gradient[..states]).dot(&loading)) + aview1(&estimate)).to_vec();
+
+        let mut coupling = self.curvature.to_array().dot(&loading);
+        let mut left = Array2::<f64>::eye(size) - loading.t().dot(&coupling);
+        // Cholesky's method, applying each column of L as it is found.
+        for j in 0..size {
+            let root = left[[j, j]].max(0.0).sqrt();
+            let inverse = if root > 1e-8 { root.recip() } else { 0.0 };
+            let (column, own) = (&left.column(j) * inverse, &coupling.column(j) * inverse);
+            let combined = factor.slice(ndarray::s![.., j..]).dot(&column.slice(ndarray::s![j..]));
+            factor.column_mut(j).assign(&combined);
+            coupling.column_mut(j).assign(&own);
+            for k in j + 1..size {
+                left.column_mut(k).scaled_add(-column[k], &column);
+                coupling.column_mut(k).scaled_add(-column[k], &own);
+            }
+        }
+        factor.indexed_iter().for_each(|((i, j), &value)| self.estimate_factor[i][j] = value);
+        coupling.indexed_iter().for_each(|((i, j), &value)| self.coupling[i][j] = value);
+        coupling.dot(&coupling.t()).indexed_iter().for_each(|((i, j), value)| self.curvature[i][j] += value);
+loading.dot(&loading.t())
+    }
+
+    /// The filtered covariance at `step`, given δ where that is carried.
+    pub(crate) fn filtered(&self, step: usize) -> &Matrix {
+        &self.history.stretch.states[step - self.history.stretch.first_step].covariance
+    }
+
+    /// Writes the smoothed moments of `step`: a + P r and P - P N P, plus what δ adds to each.
+    /// `covariance` has room for the whole matrix, or for its diagonal alone.
+    pub(crate) fn smooth_state(&mut self, step: usize, mean: &mut [f64], covariance: &mut [f64]) {
+        let Self { history, spread, scratch: [first, second, total], rows: [row, sizes, _], .. } = self;
+        let (stretch, states, diffuse) = (&history.stretch, mean.len(), self.estimate.len());
+        let state = &stretch.states[step - stretch.first_step];
+        state.covariance.premultiply(&self.gradient, row);
+        mean.iter_mut().zip(state.mean.iter().zip(&*row)).for_each(|(mean, (filtered, shift))| *mean = filtered + shift);
+
+        if diffuse > 0 {
+            for (mean, column) in mean.iter_mut().zip(state.columns.rows(diffuse)) {
+                *mean += dense_dot(column, &self.estimate);
+                if stretch.regression.first_unidentified().is_some() {
                     row[..diffuse].copy_from_slice(column);
                     sizes.fill(0.0);
-                    if history.regression.resolve(row, sizes).is_none() {
-                        mean[i] = f64::NAN;
-                    }
+                    *mean = stretch.regression.resolve(row, sizes).map_or(f64::NAN, |_| *mean);
                 }
             }
-            spread.set_product(-1.0, filtered, &self.coupling, Some(first));
+            first.set_product(1.0, &state.columns, &self.estimate_factor, None);
+            spread.set_product(-1.0, &state.covariance, &self.coupling, Some(first));
             first.copy_from(spread);
             first.transpose();
-            total.set_product(1.0, spread, first, Some(second));
-            smoothed = total;
+            total.set_product(1.0, spread, first, Some(&state.covariance));
         }
-        for (output, row) in covariance.chunks_exact_mut(states).zip(smoothed.rows(states)) {
-            output.copy_from_slice(row);
+        let prior = if diffuse > 0 { &*total } else { &state.covariance };
+        first.set_product(1.0, &self.curvature, &state.covariance, None);
+        if covariance.len() == states {
+            state.covariance.product_diagonal(first, row);
+            for (i, variance) in covariance.iter_mut().enumerate() {
+                *variance = if mean[i].is_nan() { f64::INFINITY } else { (prior[i][i] - row[i]).max(0.0) };
+            }
+        } else {
+            second.set_product(-1.0, &state.covariance, first, Some(prior));
+            for (output, row) in covariance.chunks_exact_mut(states).zip(second.rows(states)) {
+                output.copy_from_slice(row);
+            }
+            tidy(mean, covariance);
         }
-        tidy(mean, covariance);
     }
 
     /// Takes in the observations of `step`, last series first. `score` is given each series with
@@ -176,7 +149,7 @@ impl<'a> Backward<'a> {
         let Self { history, gradient, curvature, coupling, rows: [dense, product, shift], .. } =
             self;
         let (states, dimension) = (self.model.states(), self.series.dimension());
-        let diffuse = if step < history.diffuse_steps { self.estimate.len() } else { 0 };
+        let (history, diffuse) = (&mut history.stretch, self.estimate.len());
         let row = &self.series.values()[step * dimension..][..dimension];
         self.measurements.load(self.model, step, row);
 
@@ -231,18 +204,16 @@ impl<'a> Backward<'a> {
         transposed.apply(&self.gradient, row);
         self.gradient[..self.model.states()].copy_from_slice(&row[..self.model.states()]);
         self.curvature.sandwich(transposed, None, scratch);
-        if step.is_multiple_of(4) {
+        if step.is_multiple_of(SYMMETRY_PERIOD) {
             self.curvature.symmetrize();
         }
-        if step < self.history.diffuse_steps {
-            scratch.set_sparse_product(transposed, &self.coupling, None);
-            std::mem::swap(scratch, &mut self.coupling);
+        if !self.estimate.is_empty() {
+            scratch.set_sparse_product(transposed, &self.coupling); std::mem::swap(scratch, &mut self.coupling);
         }
     }
 
     /// After `observe`: the curvature with δ integrated out, N - R R'.
-    pub(crate) fn marginal_curvature(&mut self, step: usize) -> &Matrix {
-        if step >= self.history.diffuse_steps {
+    pub(crate) fn marginal_curvature(&mut self) -> &Matrix { if self.estimate.is_empty() {
             return &self.curvature;
         }
         let [transposed, marginal, _] = &mut self.scratch;

@@ -2,19 +2,22 @@
 
 use ssm_core::{Error, Result};
 
-use super::matrix::{Matrix, Terms, add_scaled, dot};
+use super::matrix::{Matrix, add_scaled};
+use super::sparse::{Terms, dot};
 use super::regression::{Outcome, grow};
 use super::state::{Moments, State};
 use super::system::{Dynamics, Measurements};
 use super::{scalar, square_root};
 use crate::LinearGaussian;
 
-/// Folding δ in may multiply a variance by this much, and so cost three digits.
-const COLLAPSE_GROWTH: f64 = 1e3;
+/// Folding δ in may multiply a variance by this much. Smoothing then loses up to four digits.
+const COLLAPSE_GROWTH: f64 = 100.0;
 /// A variance this small beside those it was computed from is rounding error.
 const CANCELLED: f64 = 8.0 * f64::EPSILON;
 /// A value that the model fixes exactly may miss by this share of its size.
 const EXACT: f64 = 1e-10;
+/// Steps between corrections of the asymmetry that rounding leaves.
+pub(super) const SYMMETRY_PERIOD: usize = 8;
 /// Steps between looks at whether the covariance has stopped changing.
 const STEADY_PERIOD: usize = 32;
 
@@ -48,7 +51,7 @@ pub(crate) struct Forward {
     variances: Vec<f64>,
     /// Whether the covariance has stopped changing, so that those can be used again.
     steady: bool,
-    pub(super) collapse_growth: f64,
+    
     previous: Matrix,
     scratch: Matrix,
     moments: Moments,
@@ -66,7 +69,7 @@ impl Forward {
             gains: scratch.zero_row().repeat(model.dimension()),
             variances: vec![0.0; model.dimension()],
             steady: false,
-            collapse_growth: COLLAPSE_GROWTH,
+            
             moments: Moments::with_room(model.states()),
             row: scratch.zero_row(),
             exposure: scratch.zero_row(),
@@ -146,7 +149,7 @@ impl Forward {
         }
         if state.diffuse() > 0 && (state.steps.is_power_of_two() || state.steps.is_multiple_of(256))
         {
-            state.try_collapse(self.collapse_growth, &mut self.moments);
+            state.try_collapse(COLLAPSE_GROWTH, &mut self.moments);
             self.steady &= state.diffuse() > 0;
         }
         Ok(())
@@ -164,21 +167,21 @@ impl Forward {
             .zip(sums)
             .for_each(|(mean, (moved, intercept))| *mean = moved + intercept);
         if state.diffuse() > 0 {
-            self.scratch.set_sparse_product(transition, &state.columns, None);
+            self.scratch.set_sparse_product(transition, &state.columns);
             std::mem::swap(&mut self.scratch, &mut state.columns);
         }
         if self.steady {
             return;
         }
         if let (Some(factor), Some(noise_factor)) = (&mut state.factor, noise_factor) {
-            self.scratch.set_sparse_product(transition, factor, None);
+            self.scratch.set_sparse_product(transition, factor);
             factor.copy_from(noise_factor);
             square_root::merge(factor, &mut self.scratch, &mut self.pivot);
             square_root::square(factor, &mut state.covariance, &mut self.scratch);
         } else {
             state.covariance.sandwich(transition, Some(noise), &mut self.scratch);
             // The filter does not damp asymmetry, so an explosive model would amplify it.
-            if state.steps.is_multiple_of(4) {
+            if state.steps.is_multiple_of(SYMMETRY_PERIOD) {
                 state.covariance.symmetrize();
             }
         }

@@ -2,59 +2,13 @@
 
 use std::ops::{Index, IndexMut};
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::Level;
 use ndarray::Array2;
-use ssm_core::internal::simd::row::{MAX_TILE, Row, transpose, width};
+use ssm_core::internal::simd::row::width;
 use ssm_core::with_row_type;
 
-/// The entries of a row that are not zero, with their columns.
-pub(crate) type Terms = [(usize, f64)];
-
-/// A matrix that keeps only its non-zero entries. Refilling it does not allocate.
-#[derive(Clone, Debug)]
-pub(crate) struct Sparse {
-    terms: Vec<(usize, f64)>,
-    /// Where each row starts, and then where the last one ends.
-    bounds: Vec<usize>,
-}
-
-impl Sparse {
-    pub(crate) fn with_room(rows: usize, columns: usize) -> Self {
-        Self { terms: Vec::with_capacity(rows * columns), bounds: Vec::with_capacity(rows + 1) }
-    }
-
-    pub(crate) fn fill(
-        &mut self,
-        rows: usize,
-        columns: usize,
-        entry: impl Fn(usize, usize) -> f64,
-    ) {
-        self.terms.clear();
-        self.bounds.clear();
-        self.bounds.push(0);
-        for i in 0..rows {
-            self.terms.extend((0..columns).map(|j| (j, entry(i, j))).filter(|term| term.1 != 0.0));
-            self.bounds.push(self.terms.len());
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn row(&self, index: usize) -> &Terms {
-        &self.terms[self.bounds[index]..self.bounds[index + 1]]
-    }
-
-    /// Sets `output` to this matrix times `vector`.
-    pub(crate) fn apply(&self, vector: &[f64], output: &mut [f64]) {
-        for (bounds, output) in self.bounds.windows(2).zip(output) {
-            *output = dot(&self.terms[bounds[0]..bounds[1]], vector);
-        }
-    }
-}
-
-#[inline]
-pub(crate) fn dot(terms: &Terms, vector: &[f64]) -> f64 {
-    terms.iter().map(|&(index, value)| value * vector[index]).sum()
-}
+use super::products;
+use super::sparse::{Sparse, Terms};
 
 pub(crate) fn dense_dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
@@ -85,7 +39,8 @@ impl Matrix {
         Self { size, width, buffer, start, level: Level::new() }
     }
 
-    pub(crate) fn size(&self) -> usize {
+    #[inline(always)]
+pub(crate) fn size(&self) -> usize {
         self.size
     }
 
@@ -137,70 +92,68 @@ impl Matrix {
     /// Sets `output` to the sum of the rows named in `terms`, each times its value.
     pub(crate) fn combine(&self, terms: &Terms, output: &mut [f64]) {
         with_row_type!(self.level, self.size, simd, R => {
-            combine::<_, R>(simd, terms.iter().copied(), self, None, output)
+            products::combine::<_, R, false>(simd, terms.iter().copied(), self, output)
         });
     }
 
     /// Sets `output` to the row `weights` times this matrix.
     pub(crate) fn premultiply(&self, weights: &[f64], output: &mut [f64]) {
-        let terms = weights.iter().copied().enumerate().take(self.size);
-        with_row_type!(self.level, self.size, simd, R => combine::<_, R>(simd, terms, self, None, output));
-    }
-
-    /// Sets this to `left` times `right`, plus `addend`.
-    pub(crate) fn set_sparse_product(
-        &mut self,
-        left: &Sparse,
-        right: &Self,
-        addend: Option<&Self>,
-    ) {
+        let terms = weights[..self.size.min(weights.len())].iter().copied().enumerate();
         with_row_type!(self.level, self.size, simd, R => {
-            for i in 0..self.size {
-                let addend = addend.map(|addend| &addend[i]);
-                combine::<_, R>(simd, left.row(i).iter().copied(), right, addend, &mut self[i]);
-            }
+            products::combine::<_, R, false>(simd, terms, self, output)
         });
     }
 
-    /// Sets this to `scale` times `left` times `right`, plus `addend`.
-    pub(crate) fn set_product(
-        &mut self,
-        scale: f64,
-        left: &Self,
-        right: &Self,
-        addend: Option<&Self>,
-    ) {
+    /// Sets this to `left` times `right`.
+    pub(crate) fn set_sparse_product(&mut self, left: &Sparse, right: &Self) {
         with_row_type!(self.level, self.size, simd, R => {
-            for i in 0..self.size {
-                let terms = left[i][..self.size].iter().map(|value| scale * value).enumerate();
-                combine::<_, R>(simd, terms, right, addend.map(|addend| &addend[i]), &mut self[i]);
-            }
+            products::sparse::<_, R>(simd, left, right, None, self)
+        });
+    }
+
+    /// Sets this to `sign` times `left` times `right`, plus `addend`. The sign is 1 or -1.
+    pub(crate) fn set_product(&mut self, sign: f64, left: &Self, right: &Self, addend: Option<&Self>) {
+        with_row_type!(self.level, self.size, simd, R => {
+            products::dense::<_, R>(simd, sign, (left, right), addend, self)
+        });
+    }
+
+    /// Sets `output` to the diagonal of this symmetric matrix times `other`.
+    pub(crate) fn product_diagonal(&self, other: &Self, output: &mut [f64]) {
+        with_row_type!(self.level, self.size, simd, R => {
+            products::diagonal::<_, R>(simd, self, other, output)
         });
     }
 
     /// Replaces this symmetric matrix P by T P T' plus `addend`.
     pub(crate) fn sandwich(&mut self, outer: &Sparse, addend: Option<&Self>, scratch: &mut Self) {
-        scratch.set_sparse_product(outer, self, None);
-        scratch.transpose();
-        self.set_sparse_product(outer, scratch, addend);
+        with_row_type!(self.level, self.size, simd, R => {
+            products::sparse::<_, R>(simd, outer, self, None, scratch);
+            products::transpose_in_place::<_, R>(simd, scratch);
+            products::sparse::<_, R>(simd, outer, scratch, addend, self);
+        });
     }
 
     /// Adds `scale * left[i] * right[j]` to each entry. `right` is a padded row.
     pub(crate) fn add_outer(&mut self, scale: f64, left: &[f64], right: &[f64]) {
-        with_row_type!(self.level, self.size, simd, R => add_outer::<_, R>(simd, self, scale, left, right));
+        with_row_type!(self.level, self.size, simd, R => {
+            products::add_outer::<_, R>(simd, self, scale, left, right)
+        });
     }
 
     pub(crate) fn transpose(&mut self) {
-        with_row_type!(self.level, self.size, simd, R => transpose_in_place::<_, R>(simd, self));
+        with_row_type!(self.level, self.size, simd, R => {
+            products::transpose_in_place::<_, R>(simd, self)
+        });
     }
 
     #[inline(always)]
-    fn values(&self) -> &[f64] {
+    pub(super) fn values(&self) -> &[f64] {
         &self.buffer[self.start..][..self.width * self.width]
     }
 
     #[inline(always)]
-    fn values_mut(&mut self) -> &mut [f64] {
+    pub(super) fn values_mut(&mut self) -> &mut [f64] {
         &mut self.buffer[self.start..][..self.width * self.width]
     }
 }
@@ -226,88 +179,6 @@ impl IndexMut<usize> for Matrix {
     #[inline(always)]
     fn index_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.buffer[self.start + row * self.width..][..self.width]
-    }
-}
-
-#[inline(always)]
-fn combine<S: Simd, R: Row<S>>(
-    simd: S,
-    terms: impl Iterator<Item = (usize, f64)> + Clone,
-    matrix: &Matrix,
-    addend: Option<&[f64]>,
-    output: &mut [f64],
-) {
-    let (width, span, values) = (R::width(matrix.size), R::TILE * R::LANES, matrix.values());
-    for (tile, output) in output[..width].chunks_exact_mut(span).enumerate() {
-        let mut sums = [R::Vector::splat(simd, 0.0); MAX_TILE];
-        if let Some(addend) = addend {
-            for (sum, values) in
-                sums.iter_mut().zip(addend[tile * span..][..span].chunks_exact(R::LANES))
-            {
-                *sum = R::Vector::from_slice(simd, values);
-            }
-        }
-        for (row, weight) in terms.clone() {
-            let row = &values[row * width + tile * span..][..span];
-            for (sum, values) in sums.iter_mut().zip(row.chunks_exact(R::LANES)) {
-                *sum = R::Vector::from_slice(simd, values).mul_add(weight, *sum);
-            }
-        }
-        for (sum, output) in sums.iter().zip(output.chunks_exact_mut(R::LANES)) {
-            sum.store_slice(output);
-        }
-    }
-}
-
-#[inline(always)]
-fn add_outer<S: Simd, R: Row<S>>(
-    simd: S,
-    matrix: &mut Matrix,
-    scale: f64,
-    left: &[f64],
-    right: &[f64],
-) {
-    let (size, width) = (matrix.size, R::width(matrix.size));
-    for (row, left) in matrix.values_mut().chunks_exact_mut(width).zip(&left[..size]) {
-        for (sums, right) in
-            row.chunks_exact_mut(R::LANES).zip(right[..width].chunks_exact(R::LANES))
-        {
-            let sum = R::Vector::from_slice(simd, sums);
-            R::Vector::from_slice(simd, right).mul_add(scale * left, sum).store_slice(sums);
-        }
-    }
-}
-
-#[inline(always)]
-fn transpose_in_place<S: Simd, R: Row<S>>(simd: S, matrix: &mut Matrix) {
-    let (blocks, width) = (matrix.size.div_ceil(R::LANES), R::width(matrix.size));
-    let values = matrix.values_mut();
-    for i in 0..blocks {
-        for j in 0..=i {
-            let (here, mirror) = ((i * width + j) * R::LANES, (j * width + i) * R::LANES);
-            let block = transposed_block::<S, R>(simd, &values[here..], width);
-            if i != j {
-                let other = transposed_block::<S, R>(simd, &values[mirror..], width);
-                store_block::<S, R>(other, &mut values[here..], width);
-            }
-            store_block::<S, R>(block, &mut values[mirror..], width);
-        }
-    }
-}
-
-#[inline(always)]
-fn transposed_block<S: Simd, R: Row<S>>(simd: S, values: &[f64], width: usize) -> [R::Vector; 8] {
-    let mut rows = [R::Vector::splat(simd, 0.0); 8];
-    for (k, row) in rows.iter_mut().enumerate().take(R::LANES) {
-        *row = R::Vector::from_slice(simd, &values[k * width..][..R::LANES]);
-    }
-    transpose(rows, R::LANES)
-}
-
-#[inline(always)]
-fn store_block<S: Simd, R: Row<S>>(rows: [R::Vector; 8], values: &mut [f64], width: usize) {
-    for (k, row) in rows.iter().enumerate().take(R::LANES) {
-        row.store_slice(&mut values[k * width..][..R::LANES]);
     }
 }
 
@@ -345,16 +216,20 @@ mod tests {
                     epsilon = 1e-11
                 );
 
-                found.set_product(-2.0, &matrix(&a), &matrix(&b), Some(&matrix(&c)));
+                found.set_product(-1.0, &matrix(&a), &matrix(&b), Some(&matrix(&c)));
                 found.add_outer(0.5, &matrix(&a)[0], &matrix(&b)[0]);
                 let outer = &a.row(0).insert_axis(Axis(1)) * &b.row(0);
                 assert_abs_diff_eq!(
                     found.to_array(),
-                    &c - 2.0 * a.dot(&b) + 0.5 * outer,
+                    &c - a.dot(&b) + 0.5 * outer,
                     epsilon = 1e-12
                 );
 
-                let (mut by_terms, mut by_weights) = (found.zero_row(), found.zero_row());
+                let mut diagonal = found.zero_row();
+matrix(&(&b + &b.t())).product_diagonal(&matrix(&a), &mut diagonal);
+assert_abs_diff_eq!(diagonal[..size], (&b + &b.t()).dot(&a).diag().to_vec()[..], epsilon = 1e-12);
+
+let (mut by_terms, mut by_weights) = (found.zero_row(), found.zero_row());
                 matrix(&b).combine(sparse.row(0), &mut by_terms);
                 matrix(&b).premultiply(&matrix(&a)[0], &mut by_weights);
                 assert_abs_diff_eq!(

@@ -3,7 +3,8 @@
 //! A factor spans half as many orders of magnitude as its covariance, and cannot give a negative
 //! variance.
 
-use super::matrix::{Matrix, Terms, add_scaled, dense_dot};
+use super::matrix::{Matrix, add_scaled, dense_dot};
+use super::sparse::Terms;
 use crate::covariance;
 
 /// A factor of a covariance that has already been checked.

@@ -1,6 +1,7 @@
 //! One step's matrices in the form the recursions use, rebuilt only when they change.
 
-use super::matrix::{Matrix, Sparse, add_scaled};
+use super::matrix::{Matrix, add_scaled};
+use super::sparse::Sparse;
 use crate::LinearGaussian;
 
 /// Noise that the earlier series explain to within this share has none of its own.

@@ -121,6 +121,9 @@ proptest! {
         let truth = |target: &Linear| joint.given(data.view(), target).unwrap();
         let (smoothed, all, m) = (model.smooth(&data).unwrap(), model.smooth_disturbances(&data).unwrap(), model.states());
         assert_eq!(smoothed.states, all.states);
+        let marginals = model.smooth_marginals(&data).unwrap();
+        assert_eq!(marginals.means, smoothed.states.means);
+        assert_relative_eq!(marginals.variances, smoothed.states.variances(), epsilon = 1e-10, max_relative = 1e-10);
         for t in 0..STEPS {
             assert_moments(&smoothed.states, t, truth(&joint.states[t]));
             assert_moments(&all.observation_noise, t, truth(&joint.observation_noise[t]));
@@ -238,4 +241,28 @@ fn a_diffuse_state_that_is_never_seen_does_no_harm() {
     assert!(
         found.states.means[[0, 1]].is_nan() && found.states.covariances[[0, 1, 1]].is_infinite()
     );
+}
+
+/// The smoother works in stretches of 64 steps, and the diffuse part is folded in partway.
+#[test]
+fn a_long_series_is_smoothed_across_its_checkpoints() {
+    const LONG: usize = 140;
+    let builder = LinearGaussian::builder().transition(array![[1.0, 0.0], [0.0, -1.0]]).design(array![[1.0, 1.0]]);
+    for noise in [0.1, 1e-6, 0.0] {
+        let model = builder.clone().state_covariance(array![[0.05, 0.0], [0.0, noise]]).observation_covariance(1.0).build().unwrap();
+        let mut data = model.simulate(LONG, &mut stream(1, 0)).unwrap().values;
+        data.slice_mut(s![3..;10, ..]).fill(NAN);
+        let joint = Joint::new(&model, &Array1::zeros(2), &Array2::zeros((2, 2)), LONG);
+        let whole = Linear::stack(joint.states.iter().flat_map(|state| [(state, 0), (state, 1)]));
+        let (_, mean, covariance) = joint.given(data.view(), &whole).unwrap();
+        let all = model.smooth_disturbances(&data).unwrap();
+        for t in 0..LONG {
+            let block = |other: usize| covariance.slice(s![2 * t..2 * t + 2, 2 * other..2 * other + 2]);
+            assert_abs_diff_eq!(all.states.means.row(t), mean.slice(s![2 * t..2 * t + 2]), epsilon = 1e-10);
+            assert_abs_diff_eq!(all.states.covariances.index_axis(Axis(0), t), block(t), epsilon = 1e-10);
+            if t > 0 {
+                assert_abs_diff_eq!(all.lag_one_covariances.index_axis(Axis(0), t), block(t - 1), epsilon = 1e-10);
+            }
+        }
+    }
 }

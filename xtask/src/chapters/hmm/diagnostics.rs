@@ -8,7 +8,7 @@ use ssm_hmm::statistics::TestOutcome;
 use ssm_hmm::{Fit, PseudoResiduals, statistics};
 use ssm_plot::{Color, Figure, Layer, Panel, Table};
 
-use crate::chapters::grid;
+use crate::chapters::parts::{grid, normal_limits};
 
 fn states_label(states: usize) -> String {
     format!("{states} state{}", if states == 1 { "" } else { "s" })
@@ -17,10 +17,7 @@ fn states_label(states: usize) -> String {
 /// Normal pseudo-residual segments against time, with lines at 0, ±1.96 and ±2.58.
 pub(super) fn index_plot(panel: Panel, times: &[f64], residuals: &PseudoResiduals) -> Panel {
     let (lower, upper) = residuals.normal_segments();
-    let lines = [-1.96, 1.96].map(|z| Layer::horizontal(z).dashed()).into_iter();
-    let lines = lines.chain([-2.58, 2.58].map(|z| Layer::horizontal(z).dotted()));
-    let panel = lines.fold(panel.layer(Layer::horizontal(0.0)), Panel::layer);
-    panel.layer(Layer::segments(times, lower, upper).color(Color::Blue))
+    normal_limits(panel).layer(Layer::segments(times, lower, upper).color(Color::Blue))
 }
 
 /// The ordinary pseudo-residuals of several fits to one series.

@@ -3,8 +3,9 @@
 use anyhow::{Context, Result};
 use ssm_hmm::distribution::Poisson;
 use ssm_hmm::{Criterion, Fit, Hmm, Selection};
-use ssm_plot::{Color, Figure, Layer, Panel, Table};
+use ssm_plot::{Color, Figure, Layer, Panel};
 
+use crate::chapters::parts::estimates_table;
 use crate::fixtures;
 use crate::reproduce::Item;
 
@@ -60,12 +61,7 @@ impl Earthquakes {
             )
             .layer(Layer::points(&self.years, &self.counts).label("Count").color(Color::Black));
 
-        let header = Table::new(["Parameter", "Estimate", "Standard error"]);
-        let table = fit.summary().estimates.iter().fold(header, |table, estimate| {
-            let error =
-                estimate.standard_error.map_or_else(String::new, |error| format!("{error:.3}"));
-            table.row([estimate.name.clone(), format!("{:.3}", estimate.value), error])
-        });
+        let table = estimates_table(fit.summary(), 3);
         let name = &fit.summary().model;
         Ok(Item::new("The earthquakes", "the series and the chosen model")
             .figure(

@@ -5,7 +5,7 @@ use ssm_hmm::PseudoResidual;
 use ssm_hmm::distribution::{Distribution, Gamma, Normal, Uniform};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
-use crate::chapters::grid;
+use crate::chapters::parts::grid;
 use crate::reproduce::Item;
 
 const OBSERVATION: f64 = 4.0;

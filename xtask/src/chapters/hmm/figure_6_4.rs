@@ -6,7 +6,7 @@ use ssm_hmm::distribution::{Distribution, Poisson};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
 use super::figure_6_3::residual_panels;
-use crate::chapters::grid;
+use crate::chapters::parts::grid;
 use crate::reproduce::Item;
 
 const OBSERVATION: f64 = 5.0;
