@@ -21,12 +21,12 @@ pub struct Smoothed {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Marginals {
-/// One row for each step and one column for each state.
-pub means: Array2<f64>,
-/// The same for the variances.
-pub variances: Array2<f64>,
-/// The log-likelihood of the data.
-pub log_likelihood: f64,
+    /// One row for each step and one column for each state.
+    pub means: Array2<f64>,
+    /// The same for the variances.
+    pub variances: Array2<f64>,
+    /// The log-likelihood of the data.
+    pub log_likelihood: f64,
 }
 
 /// The states and both kinds of noise, given all the data.
@@ -54,7 +54,8 @@ impl LinearGaussian {
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn smooth<'a>(&self, data: impl Into<Series<'a>>) -> Result<Smoothed> {
-        let (means, covariances, log_likelihood) = self.smooth_to(&self.checked(data)?, self.states().pow(2))?;
+        let (means, covariances, log_likelihood) =
+            self.smooth_to(&self.checked(data)?, self.states().pow(2))?;
         Ok(Smoothed { states: Gaussians::new(means, covariances, self.states())?, log_likelihood })
     }
 
@@ -64,16 +65,20 @@ impl LinearGaussian {
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn smooth_marginals<'a>(&self, data: impl Into<Series<'a>>) -> Result<Marginals> {
-        let (means, variances, log_likelihood) = self.smooth_to(&self.checked(data)?, self.states())?;
-        let [means, variances] = [means, variances].map(|values| allocate::matrix(values, self.states()));
+        let (means, variances, log_likelihood) =
+            self.smooth_to(&self.checked(data)?, self.states())?;
+        let [means, variances] =
+            [means, variances].map(|values| allocate::matrix(values, self.states()));
         Ok(Marginals { means: means?, variances: variances?, log_likelihood })
     }
 
     /// The means, `entries` of the covariance at each step, and the log-likelihood.
     fn smooth_to(&self, series: &Series, entries: usize) -> Result<(Vec<f64>, Vec<f64>, f64)> {
-        let (mut means, mut covariances) = (buffer(series, self.states())?, buffer(series, entries)?);
+        let (mut means, mut covariances) =
+            (buffer(series, self.states())?, buffer(series, entries)?);
         let mut pass = Backward::new(self, series, true)?;
-        let outputs = means.chunks_exact_mut(self.states()).zip(covariances.chunks_exact_mut(entries));
+        let outputs =
+            means.chunks_exact_mut(self.states()).zip(covariances.chunks_exact_mut(entries));
         for (step, (mean, covariance)) in outputs.enumerate().rev() {
             pass.arrive(step)?;
             pass.smooth_state(step, mean, covariance);
@@ -101,8 +106,10 @@ impl LinearGaussian {
             let folded = pass.arrive(step)?;
             pass.smooth_state(step, mean, covariance);
             if let Some((curvature, coupling)) = later.take() {
-                let filtered = folded.into_iter().fold(pass.filtered(step).to_array(), |sum, more| sum + more);
-                let with_noise = curvature.dot(&filtered) + coupling.dot(&pass.spread.to_array().t());
+                let filtered =
+                    folded.into_iter().fold(pass.filtered(step).to_array(), |sum, more| sum + more);
+                let with_noise =
+                    curvature.dot(&filtered) + coupling.dot(&pass.spread.to_array().t());
                 lag_one_covariances.index_axis_mut(Axis(0), step + 1).assign(&-with_noise);
             }
             pass.observe(step, |_, _| {});
@@ -188,9 +195,10 @@ impl LinearGaussian {
 }
 
 fn buffer(series: &Series, entries: usize) -> Result<Vec<f64>> {
-let mut values = allocate::room("the number of steps", series.steps(), entries)?;
-values.resize(series.steps() * entries, 0.0);
-Ok(values) }
+    let mut values = allocate::room("the number of steps", series.steps(), entries)?;
+    values.resize(series.steps() * entries, 0.0);
+    Ok(values)
+}
 
 fn zeros(steps: usize, size: usize) -> Gaussians {
     Gaussians {

@@ -34,13 +34,18 @@ pub(crate) struct Backward<'a> {
     dynamics: Dynamics,
     measurements: Measurements,
     scratch: [Matrix; 3],
-    rows: [Vec<f64>; 3],
+    rows: [Vec<f64>; 2],
 }
 
 impl<'a> Backward<'a> {
     /// Runs forward over checked data. `keeps_states` is needed for `smooth_state`.
-    pub(crate) fn new(model: &'a LinearGaussian, series: &'a Series<'a>, keeps_states: bool) -> Result<Self> {
-        let ((history, totals), zeros) = (History::new(model, series, keeps_states)?, Matrix::zeros(model.states()));
+    pub(crate) fn new(
+        model: &'a LinearGaussian,
+        series: &'a Series<'a>,
+        keeps_states: bool,
+    ) -> Result<Self> {
+        let ((history, totals), zeros) =
+            (History::new(model, series, keeps_states)?, Matrix::zeros(model.states()));
         Ok(Self {
             model,
             series,
@@ -54,7 +59,7 @@ impl<'a> Backward<'a> {
             spread: zeros.clone(),
             dynamics: Dynamics::new(model, true),
             measurements: Measurements::new(model),
-            rows: [(); 3].map(|()| zeros.zero_row()),
+            rows: [(); 2].map(|()| zeros.zero_row()),
             scratch: [zeros.clone(), zeros.clone(), zeros],
         })
     }
@@ -63,7 +68,8 @@ impl<'a> Backward<'a> {
     /// that this added.
     pub(crate) fn arrive(&mut self, step: usize) -> Result<Option<Array2<f64>>> {
         self.history.reach(step)?;
-        Ok((self.estimate.is_empty() && step < self.history.stretch.diffuse_end).then(|| self.unfold()))
+        Ok((self.estimate.is_empty() && step < self.history.stretch.diffuse_end)
+            .then(|| self.unfold()))
     }
 
     /// Undoes the folding of δ into the state, which gave it a part C e with e standard normal.
@@ -74,8 +80,11 @@ impl<'a> Backward<'a> {
         let (stretch, states) = (&self.history.stretch, self.model.states());
         let ((estimate, factor), size) = (stretch.regression.solve(), stretch.regression.size());
         let mut factor = Array2::from_shape_fn((size, size), |(i, j)| factor[i * size + j]);
-        let loading = Array2::from_shape_fn((states, size), |(i, j)| stretch.columns[i][j]).dot(&factor);
-        self.estimate = (factor.dot(&aview1(&self.gradient[..states]).dot(&loading)) + aview1(&estimate)).to_vec();
+        let loading =
+            Array2::from_shape_fn((states, size), |(i, j)| stretch.columns[i][j]).dot(&factor);
+        self.estimate = (factor.dot(&aview1(&self.gradient[..states]).dot(&loading))
+            + aview1(&estimate))
+        .to_vec();
 
         let mut coupling = self.curvature.to_array().dot(&loading);
         let mut left = Array2::<f64>::eye(size) - loading.t().dot(&coupling);
@@ -94,8 +103,11 @@ impl<'a> Backward<'a> {
         }
         factor.indexed_iter().for_each(|((i, j), &value)| self.estimate_factor[i][j] = value);
         coupling.indexed_iter().for_each(|((i, j), &value)| self.coupling[i][j] = value);
-        coupling.dot(&coupling.t()).indexed_iter().for_each(|((i, j), value)| self.curvature[i][j] += value);
-loading.dot(&loading.t())
+        coupling
+            .dot(&coupling.t())
+            .indexed_iter()
+            .for_each(|((i, j), value)| self.curvature[i][j] += value);
+        loading.dot(&loading.t())
     }
 
     /// The filtered covariance at `step`, given δ where that is carried.
@@ -106,11 +118,14 @@ loading.dot(&loading.t())
     /// Writes the smoothed moments of `step`: a + P r and P - P N P, plus what δ adds to each.
     /// `covariance` has room for the whole matrix, or for its diagonal alone.
     pub(crate) fn smooth_state(&mut self, step: usize, mean: &mut [f64], covariance: &mut [f64]) {
-        let Self { history, spread, scratch: [first, second, total], rows: [row, sizes, _], .. } = self;
+        let Self { history, spread, scratch: [first, second, total], rows: [row, sizes], .. } =
+            self;
         let (stretch, states, diffuse) = (&history.stretch, mean.len(), self.estimate.len());
         let state = &stretch.states[step - stretch.first_step];
         state.covariance.premultiply(&self.gradient, row);
-        mean.iter_mut().zip(state.mean.iter().zip(&*row)).for_each(|(mean, (filtered, shift))| *mean = filtered + shift);
+        mean.iter_mut()
+            .zip(state.mean.iter().zip(&*row))
+            .for_each(|(mean, (filtered, shift))| *mean = filtered + shift);
 
         if diffuse > 0 {
             for (mean, column) in mean.iter_mut().zip(state.columns.rows(diffuse)) {
@@ -132,7 +147,8 @@ loading.dot(&loading.t())
         if covariance.len() == states {
             state.covariance.product_diagonal(first, row);
             for (i, variance) in covariance.iter_mut().enumerate() {
-                *variance = if mean[i].is_nan() { f64::INFINITY } else { (prior[i][i] - row[i]).max(0.0) };
+                *variance =
+                    if mean[i].is_nan() { f64::INFINITY } else { (prior[i][i] - row[i]).max(0.0) };
             }
         } else {
             second.set_product(-1.0, &state.covariance, first, Some(prior));
@@ -146,8 +162,7 @@ loading.dot(&loading.t())
     /// Takes in the observations of `step`, last series first. `score` is given each series with
     /// the derivative of the log-likelihood with respect to its own noise variance.
     pub(crate) fn observe(&mut self, step: usize, mut score: impl FnMut(usize, f64)) {
-        let Self { history, gradient, curvature, coupling, rows: [dense, product, shift], .. } =
-            self;
+        let Self { history, gradient, curvature, coupling, rows: [product, shift], .. } = self;
         let (states, dimension) = (self.model.states(), self.series.dimension());
         let (history, diffuse) = (&mut history.stretch, self.estimate.len());
         let row = &self.series.values()[step * dimension..][..dimension];
@@ -179,16 +194,14 @@ loading.dot(&loading.t())
                     from_estimate = dense_dot(shift, shift);
                 }
 
-                // N ← z z'/F + (I - K z')' N (I - K z'), as two updates of rank one.
+                // N ← z z'/F + (I - K z')' N (I - K z').
                 curvature.premultiply(gain, product);
                 let precision = variance.recip() + dense_dot(gain, product);
-                dense.fill(0.0);
-                loadings.iter().for_each(|&(i, loading)| dense[i] = loading);
-                curvature.add_outer(-1.0, product, dense);
-                add_scaled(product, -precision, dense);
-                loadings
-                    .iter()
-                    .for_each(|&(i, loading)| add_scaled(&mut curvature[i], -loading, product));
+                curvature.update_curvature(
+                    product,
+                    self.measurements.dense_loadings(series),
+                    precision,
+                );
                 score(series, (error * error - precision + from_estimate) / 2.0);
             }
             history.updates.truncate(updates);
@@ -199,21 +212,24 @@ loading.dot(&loading.t())
     /// Moves back through the transition into `step`: r ← T' r and N ← T' N T.
     pub(crate) fn retreat(&mut self, step: usize) {
         self.dynamics.load(self.model, step);
-        let (transposed, scratch, row) =
-            (&self.dynamics.transition, &mut self.scratch[0], &mut self.rows[0]);
-        transposed.apply(&self.gradient, row);
-        self.gradient[..self.model.states()].copy_from_slice(&row[..self.model.states()]);
-        self.curvature.sandwich(transposed, None, scratch);
+        let (transposed, scratch) = (&self.dynamics.transition, &mut self.scratch[0]);
+        transposed.apply(
+            (&mut self.gradient, &self.dynamics.intercept),
+            Some((&mut self.curvature, None)),
+            scratch,
+        );
         if step.is_multiple_of(SYMMETRY_PERIOD) {
             self.curvature.symmetrize();
         }
         if !self.estimate.is_empty() {
-            scratch.set_sparse_product(transposed, &self.coupling); std::mem::swap(scratch, &mut self.coupling);
+            scratch.set_sparse_product(&transposed.sparse, &self.coupling);
+            std::mem::swap(scratch, &mut self.coupling);
         }
     }
 
     /// After `observe`: the curvature with δ integrated out, N - R R'.
-    pub(crate) fn marginal_curvature(&mut self) -> &Matrix { if self.estimate.is_empty() {
+    pub(crate) fn marginal_curvature(&mut self) -> &Matrix {
+        if self.estimate.is_empty() {
             return &self.curvature;
         }
         let [transposed, marginal, _] = &mut self.scratch;

@@ -3,8 +3,8 @@
 use ssm_core::{Error, Result};
 
 use super::matrix::{Matrix, add_scaled};
-use super::sparse::{Terms, dot};
 use super::regression::{Outcome, grow};
+use super::sparse::{Terms, dot};
 use super::state::{Moments, State};
 use super::system::{Dynamics, Measurements};
 use super::{scalar, square_root};
@@ -51,10 +51,11 @@ pub(crate) struct Forward {
     variances: Vec<f64>,
     /// Whether the covariance has stopped changing, so that those can be used again.
     steady: bool,
-    
+
     previous: Matrix,
     scratch: Matrix,
     moments: Moments,
+
     row: Vec<f64>,
     exposure: Vec<f64>,
     pivot: Vec<f64>,
@@ -69,7 +70,7 @@ impl Forward {
             gains: scratch.zero_row().repeat(model.dimension()),
             variances: vec![0.0; model.dimension()],
             steady: false,
-            
+
             moments: Moments::with_room(model.states()),
             row: scratch.zero_row(),
             exposure: scratch.zero_row(),
@@ -158,32 +159,25 @@ impl Forward {
     /// x ← T x + c and P ← T P T' + Q.
     fn predict(&mut self, model: &LinearGaussian, state: &mut State, step: usize) {
         self.dynamics.load(model, step);
-        let Dynamics { transition, noise, noise_factor, .. } = &self.dynamics;
-        transition.apply(&state.mean, &mut self.row);
-        let sums = self.row.iter().zip(model.state_intercept.at(step));
-        state
-            .mean
-            .iter_mut()
-            .zip(sums)
-            .for_each(|(mean, (moved, intercept))| *mean = moved + intercept);
+        let Dynamics { transition, intercept, noise, noise_factor, .. } = &self.dynamics;
+        let is_plain = !self.steady && state.factor.is_none();
+        let covariance = is_plain.then_some((&mut state.covariance, Some(noise)));
+        transition.apply((&mut state.mean, intercept), covariance, &mut self.scratch);
+        // The filter does not damp asymmetry, so an explosive model would amplify it.
+        if is_plain && state.steps.is_multiple_of(SYMMETRY_PERIOD) {
+            state.covariance.symmetrize();
+        }
         if state.diffuse() > 0 {
-            self.scratch.set_sparse_product(transition, &state.columns);
+            self.scratch.set_sparse_product(&transition.sparse, &state.columns);
             std::mem::swap(&mut self.scratch, &mut state.columns);
         }
-        if self.steady {
-            return;
-        }
-        if let (Some(factor), Some(noise_factor)) = (&mut state.factor, noise_factor) {
-            self.scratch.set_sparse_product(transition, factor);
+        if let (false, Some(factor), Some(noise_factor)) =
+            (self.steady, &mut state.factor, noise_factor)
+        {
+            self.scratch.set_sparse_product(&transition.sparse, factor);
             factor.copy_from(noise_factor);
             square_root::merge(factor, &mut self.scratch, &mut self.pivot);
             square_root::square(factor, &mut state.covariance, &mut self.scratch);
-        } else {
-            state.covariance.sandwich(transition, Some(noise), &mut self.scratch);
-            // The filter does not damp asymmetry, so an explosive model would amplify it.
-            if state.steps.is_multiple_of(SYMMETRY_PERIOD) {
-                state.covariance.symmetrize();
-            }
         }
     }
 
@@ -254,11 +248,11 @@ impl Forward {
         }
         let variance = signal + noise;
         let precision = variance.recip();
-        gain.iter_mut().zip(&*cross).for_each(|(gain, cross)| *gain = cross * precision);
         match &mut state.factor {
-            Some(factor) => square_root::condition(factor, gain, &self.exposure, noise * precision),
-            None => state.covariance.add_outer(-1.0, gain, cross),
+            Some(factor) => square_root::condition(factor, cross, &self.exposure, noise, variance),
+            None => state.covariance.add_outer(-precision, cross, cross),
         }
+        gain.iter_mut().zip(&*cross).for_each(|(gain, cross)| *gain = cross * precision);
         if noise == 0.0 {
             clear_known_states(state, gain, cross);
         }

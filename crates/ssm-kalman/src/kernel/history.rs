@@ -82,10 +82,15 @@ pub(super) struct History<'a> {
 impl<'a> History<'a> {
     /// Filters checked data, and stands at the last stretch. Without `keeps_states` little is
     /// kept for each step, so the whole series is one stretch.
-    pub(super) fn new(model: &'a LinearGaussian, series: &'a Series<'a>, keeps_states: bool) -> Result<(Self, Totals)> {
+    pub(super) fn new(
+        model: &'a LinearGaussian,
+        series: &'a Series<'a>,
+        keeps_states: bool,
+    ) -> Result<(Self, Totals)> {
         let zeros = Matrix::zeros(model.states());
         let length = if keeps_states { STRETCH.min(series.steps()) } else { series.steps() };
-        let snapshot = Snapshot { mean: zeros.zero_row(), covariance: zeros.clone(), columns: zeros.clone() };
+        let snapshot =
+            Snapshot { mean: zeros.zero_row(), covariance: zeros.clone(), columns: zeros.clone() };
         let stretch = Stretch {
             updates: Vec::new(),
             exposures: Vec::new(),
@@ -95,8 +100,11 @@ impl<'a> History<'a> {
             regression: Regression::default(),
             columns: zeros,
         };
-        let (mut forward, mut checkpoints, mut state) = (Forward::new(model), Vec::new(), State::initial(model));
-        for values in series.values().chunks(length * series.dimension()).take((series.steps() - 1) / length) {
+        let (mut forward, mut checkpoints, mut state) =
+            (Forward::new(model), Vec::new(), State::initial(model));
+        for values in
+            series.values().chunks(length * series.dimension()).take((series.steps() - 1) / length)
+        {
             checkpoints.push(state.clone());
             let first = state.steps;
             forward.run(model, &mut state, (first, values), Some(&mut Bystander))?;
@@ -116,7 +124,8 @@ impl<'a> History<'a> {
 
     fn record(&mut self, state: &mut State) -> Result<()> {
         let (first, dimension) = (state.steps, self.series.dimension());
-        let values = &self.series.values()[first * dimension..self.series.steps().min(first + self.length) * dimension];
+        let values = &self.series.values()
+            [first * dimension..self.series.steps().min(first + self.length) * dimension];
         (self.stretch.first_step, self.stretch.diffuse_end) = (first, 0);
         self.forward.run(self.model, state, (first, values), Some(&mut self.stretch))
     }

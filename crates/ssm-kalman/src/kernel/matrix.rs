@@ -10,8 +10,16 @@ use ssm_core::with_row_type;
 use super::products;
 use super::sparse::{Sparse, Terms};
 
+/// The sum of products over the shorter length, in four parts that need not wait for one another.
+#[inline]
 pub(crate) fn dense_dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
+    let length = left.len().min(right.len());
+    let ((left, last_left), (right, last_right)) =
+        (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    left.iter().zip(right).for_each(|(a, b)| (0..4).for_each(|k| sums[k] += a[k] * b[k]));
+    let last: f64 = last_left.iter().zip(last_right).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + last
 }
 
 /// Adds `scale` times `values` to `sums`.
@@ -40,8 +48,19 @@ impl Matrix {
     }
 
     #[inline(always)]
-pub(crate) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.size
+    }
+
+    #[cfg(test)]
+    pub(super) fn for_test(values: &Array2<f64>, level: Level) -> Self {
+        let mut matrix = Self { level, ..Self::zeros(values.nrows()) };
+        matrix.load(&values.iter().copied().collect::<Vec<_>>());
+        matrix
+    }
+
+    pub(super) fn level(&self) -> Level {
+        self.level
     }
 
     /// A zero vector as long as a padded row.
@@ -54,7 +73,8 @@ pub(crate) fn size(&self) -> usize {
     }
 
     pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.values_mut().copy_from_slice(other.values());
+        let used = self.size * self.width;
+        self.values_mut()[..used].copy_from_slice(&other.values()[..used]);
     }
 
     /// Adds `scale` times `other`.
@@ -92,7 +112,7 @@ pub(crate) fn size(&self) -> usize {
     /// Sets `output` to the sum of the rows named in `terms`, each times its value.
     pub(crate) fn combine(&self, terms: &Terms, output: &mut [f64]) {
         with_row_type!(self.level, self.size, simd, R => {
-            products::combine::<_, R, false>(simd, terms.iter().copied(), self, output)
+            products::combine::<_, R>(simd, terms.iter().copied(), self, None, output)
         });
     }
 
@@ -100,7 +120,7 @@ pub(crate) fn size(&self) -> usize {
     pub(crate) fn premultiply(&self, weights: &[f64], output: &mut [f64]) {
         let terms = weights[..self.size.min(weights.len())].iter().copied().enumerate();
         with_row_type!(self.level, self.size, simd, R => {
-            products::combine::<_, R, false>(simd, terms, self, output)
+            products::combine::<_, R>(simd, terms, self, None, output)
         });
     }
 
@@ -112,7 +132,13 @@ pub(crate) fn size(&self) -> usize {
     }
 
     /// Sets this to `sign` times `left` times `right`, plus `addend`. The sign is 1 or -1.
-    pub(crate) fn set_product(&mut self, sign: f64, left: &Self, right: &Self, addend: Option<&Self>) {
+    pub(crate) fn set_product(
+        &mut self,
+        sign: f64,
+        left: &Self,
+        right: &Self,
+        addend: Option<&Self>,
+    ) {
         with_row_type!(self.level, self.size, simd, R => {
             products::dense::<_, R>(simd, sign, (left, right), addend, self)
         });
@@ -138,6 +164,13 @@ pub(crate) fn size(&self) -> usize {
     pub(crate) fn add_outer(&mut self, scale: f64, left: &[f64], right: &[f64]) {
         with_row_type!(self.level, self.size, simd, R => {
             products::add_outer::<_, R>(simd, self, scale, left, right)
+        });
+    }
+
+    /// Adds `weight` z z' - z w' - w z', for padded rows `w` and `z`.
+    pub(crate) fn update_curvature(&mut self, w: &[f64], z: &[f64], weight: f64) {
+        with_row_type!(self.level, self.size, simd, R => {
+            products::update_curvature::<_, R>(simd, self, w, z, weight)
         });
     }
 
@@ -203,11 +236,7 @@ mod tests {
             let mut sparse = Sparse::with_room(size, size);
             sparse.fill(size, size, |i, j| a[[i, j]]);
             for level in available_levels().into_iter().chain([Level::fallback()]) {
-                let matrix = |values: &Array2<f64>| {
-                    let mut matrix = Matrix { level, ..Matrix::zeros(size) };
-                    matrix.load(&values.iter().copied().collect::<Vec<_>>());
-                    matrix
-                };
+                let matrix = |values: &Array2<f64>| Matrix::for_test(values, level);
                 let mut found = matrix(&(&b + &b.t()));
                 found.sandwich(&sparse, Some(&matrix(&c)), &mut matrix(&c));
                 assert_abs_diff_eq!(
@@ -225,11 +254,24 @@ mod tests {
                     epsilon = 1e-12
                 );
 
-                let mut diagonal = found.zero_row();
-matrix(&(&b + &b.t())).product_diagonal(&matrix(&a), &mut diagonal);
-assert_abs_diff_eq!(diagonal[..size], (&b + &b.t()).dot(&a).diag().to_vec()[..], epsilon = 1e-12);
+                let (w, z) = (a.row(0).insert_axis(Axis(1)), b.row(0).insert_axis(Axis(1)));
+                found = matrix(&c);
+                found.update_curvature(&matrix(&a)[0], &matrix(&b)[0], 3.0);
+                assert_abs_diff_eq!(
+                    found.to_array(),
+                    &c + 3.0 * z.dot(&z.t()) - z.dot(&w.t()) - w.dot(&z.t()),
+                    epsilon = 1e-14
+                );
 
-let (mut by_terms, mut by_weights) = (found.zero_row(), found.zero_row());
+                let mut diagonal = found.zero_row();
+                matrix(&(&b + &b.t())).product_diagonal(&matrix(&a), &mut diagonal);
+                assert_abs_diff_eq!(
+                    diagonal[..size],
+                    (&b + &b.t()).dot(&a).diag().to_vec()[..],
+                    epsilon = 1e-12
+                );
+
+                let (mut by_terms, mut by_weights) = (found.zero_row(), found.zero_row());
                 matrix(&b).combine(sparse.row(0), &mut by_terms);
                 matrix(&b).premultiply(&matrix(&a)[0], &mut by_weights);
                 assert_abs_diff_eq!(

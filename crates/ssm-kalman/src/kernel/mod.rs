@@ -8,13 +8,14 @@
 
 pub(crate) mod backward;
 pub(crate) mod forward;
-pub(crate) mod matrix;
-pub(crate) mod regression;
 mod history;
+pub(crate) mod matrix;
 mod products;
+pub(crate) mod regression;
 mod scalar;
 pub(crate) mod sparse;
 mod square_root;
 pub(crate) mod state;
 mod system;
 pub(crate) mod totals;
+mod transition;

@@ -7,13 +7,15 @@ use super::matrix::Matrix;
 use super::sparse::Sparse;
 
 /// Part of a row, in registers.
-type Tile<S, R> = [<R as Row<S>>::Vector; MAX_TILE];
+pub(super) type Tile<S, R> = [<R as Row<S>>::Vector; MAX_TILE];
 
 #[inline(always)]
-fn load<S: Simd, R: Row<S>>(simd: S, values: Option<&[f64]>) -> Tile<S, R> {
+pub(super) fn load<S: Simd, R: Row<S>>(simd: S, values: Option<&[f64]>) -> Tile<S, R> {
     let mut tile = [R::Vector::splat(simd, 0.0); MAX_TILE];
     if let Some(values) = values {
-        for (vector, values) in tile.iter_mut().zip(values[..R::TILE * R::LANES].chunks_exact(R::LANES)) {
+        for (vector, values) in
+            tile.iter_mut().zip(values[..R::TILE * R::LANES].chunks_exact(R::LANES))
+        {
             *vector = R::Vector::from_slice(simd, values);
         }
     }
@@ -21,14 +23,15 @@ fn load<S: Simd, R: Row<S>>(simd: S, values: Option<&[f64]>) -> Tile<S, R> {
 }
 
 #[inline(always)]
-fn store<S: Simd, R: Row<S>>(tile: Tile<S, R>, values: &mut [f64]) {
-    for (vector, values) in tile.iter().zip(values[..R::TILE * R::LANES].chunks_exact_mut(R::LANES)) {
+pub(super) fn store<S: Simd, R: Row<S>>(tile: Tile<S, R>, values: &mut [f64]) {
+    for (vector, values) in tile.iter().zip(values[..R::TILE * R::LANES].chunks_exact_mut(R::LANES))
+    {
         vector.store_slice(values);
     }
 }
 
 #[inline(always)]
-fn accumulate<S: Simd, R: Row<S>>(sums: &mut Tile<S, R>, weight: f64, row: Tile<S, R>) {
+pub(super) fn accumulate<S: Simd, R: Row<S>>(sums: &mut Tile<S, R>, weight: f64, row: Tile<S, R>) {
     for k in 0..R::TILE {
         sums[k] = row[k].mul_add(weight, sums[k]);
     }
@@ -62,18 +65,20 @@ fn tiles<S: Simd, R: Row<S>>(size: usize) -> impl Iterator<Item = usize> {
     (0..R::width(size) / span).map(move |tile| tile * span)
 }
 
-/// The weighted sum of rows, added to `output` if `ADD` and otherwise replacing it.
+/// Sets `output` to the weighted sum of rows, plus `addend`.
 #[inline(always)]
-pub(super) fn combine<S: Simd, R: Row<S>, const ADD: bool>(
+pub(super) fn combine<S: Simd, R: Row<S>>(
     simd: S,
     terms: impl Iterator<Item = (usize, f64)> + Clone,
     matrix: &Matrix,
+    addend: Option<&[f64]>,
     output: &mut [f64],
 ) {
     let rows = Rows::of::<S, R>(matrix);
     for column in tiles::<S, R>(matrix.size()) {
         // Alternate terms add up apart, which halves the wait.
-        let mut sums = [load::<S, R>(simd, ADD.then_some(&output[column..])), load::<S, R>(simd, None)];
+        let mut sums =
+            [load::<S, R>(simd, addend.map(|addend| &addend[column..])), load::<S, R>(simd, None)];
         let mut terms = terms.clone();
         while let Some((row, weight)) = terms.next() {
             accumulate::<S, R>(&mut sums[0], weight, load::<S, R>(simd, rows.from(row, column)));
@@ -87,29 +92,35 @@ pub(super) fn combine<S: Simd, R: Row<S>, const ADD: bool>(
 }
 
 #[inline(always)]
-pub(super) fn sparse<S: Simd, R: Row<S>>(simd: S, left: &Sparse, right: &Matrix, addend: Option<&Matrix>, output: &mut Matrix) {
-    let (rows, addend) = (Rows::of::<S, R>(right), addend.map(Rows::of::<S, R>));
-    let output = output.values_mut();
-    for (i, (terms, output)) in left.leading.iter().zip(output.chunks_exact_mut(rows.width)).enumerate() {
-        for column in tiles::<S, R>(right.size()) {
-            let mut sums = load::<S, R>(simd, addend.and_then(|addend| addend.from(i, column)));
-            for &(row, weight) in terms {
-                accumulate::<S, R>(&mut sums, weight, load::<S, R>(simd, rows.from(row, column)));
-            }
-            store::<S, R>(sums, &mut output[column..]);
-        }
-    }
-    for (i, terms) in left.trailing() {
-        combine::<S, R, true>(simd, terms.iter().copied(), right, &mut output[i * rows.width..]);
+pub(super) fn sparse<S: Simd, R: Row<S>>(
+    simd: S,
+    left: &Sparse,
+    right: &Matrix,
+    addend: Option<&Matrix>,
+    output: &mut Matrix,
+) {
+    for i in 0..right.size() {
+        let terms = left.row(i).iter().copied();
+        combine::<S, R>(simd, terms, right, addend.map(|addend| &addend[i]), &mut output[i]);
     }
 }
 
 #[inline(always)]
-pub(super) fn dense<S: Simd, R: Row<S>>(simd: S, sign: f64, (left, right): (&Matrix, &Matrix), addend: Option<&Matrix>, output: &mut Matrix) {
+pub(super) fn dense<S: Simd, R: Row<S>>(
+    simd: S,
+    sign: f64,
+    (left, right): (&Matrix, &Matrix),
+    addend: Option<&Matrix>,
+    output: &mut Matrix,
+) {
     // Several rows at once share their loads, as far as the registers allow.
     let together = (2 * S::f64s::LEN * S::f64s::LEN / (R::TILE * R::LANES)).clamp(1, 4);
-    let (size, rows, addend) = (right.size(), Rows::of::<S, R>(right), addend.map(Rows::of::<S, R>));
-    let blocks = left.values().chunks_exact(together * rows.width).zip(output.values_mut().chunks_exact_mut(together * rows.width));
+    let (size, rows, addend) =
+        (right.size(), Rows::of::<S, R>(right), addend.map(Rows::of::<S, R>));
+    let blocks = left
+        .values()
+        .chunks_exact(together * rows.width)
+        .zip(output.values_mut().chunks_exact_mut(together * rows.width));
     for (block, (left, output)) in blocks.take(size.div_ceil(together)).enumerate() {
         for column in tiles::<S, R>(size) {
             let mut sums = [load::<S, R>(simd, None); 4];
@@ -120,7 +131,10 @@ pub(super) fn dense<S: Simd, R: Row<S>>(simd: S, sign: f64, (left, right): (&Mat
                 }
             }
             for i in 0..together {
-                let mut total = load::<S, R>(simd, addend.and_then(|addend| addend.from(block * together + i, column)));
+                let mut total = load::<S, R>(
+                    simd,
+                    addend.and_then(|addend| addend.from(block * together + i, column)),
+                );
                 accumulate::<S, R>(&mut total, sign, sums[i]);
                 store::<S, R>(total, &mut output[i * rows.width + column..]);
             }
@@ -129,12 +143,20 @@ pub(super) fn dense<S: Simd, R: Row<S>>(simd: S, sign: f64, (left, right): (&Mat
 }
 
 #[inline(always)]
-pub(super) fn diagonal<S: Simd, R: Row<S>>(simd: S, symmetric: &Matrix, other: &Matrix, output: &mut [f64]) {
+pub(super) fn diagonal<S: Simd, R: Row<S>>(
+    simd: S,
+    symmetric: &Matrix,
+    other: &Matrix,
+    output: &mut [f64],
+) {
     let (left, right) = (Rows::of::<S, R>(symmetric), Rows::of::<S, R>(other));
     for column in tiles::<S, R>(other.size()) {
         let mut sums = load::<S, R>(simd, None);
         for i in 0..other.size() {
-            let (a, b) = (load::<S, R>(simd, left.from(i, column)), load::<S, R>(simd, right.from(i, column)));
+            let (a, b) = (
+                load::<S, R>(simd, left.from(i, column)),
+                load::<S, R>(simd, right.from(i, column)),
+            );
             for k in 0..R::TILE {
                 sums[k] = a[k].mul_add(b[k], sums[k]);
             }
@@ -144,7 +166,13 @@ pub(super) fn diagonal<S: Simd, R: Row<S>>(simd: S, symmetric: &Matrix, other: &
 }
 
 #[inline(always)]
-pub(super) fn add_outer<S: Simd, R: Row<S>>(simd: S, matrix: &mut Matrix, scale: f64, left: &[f64], right: &[f64]) {
+pub(super) fn add_outer<S: Simd, R: Row<S>>(
+    simd: S,
+    matrix: &mut Matrix,
+    scale: f64,
+    left: &[f64],
+    right: &[f64],
+) {
     let (size, width) = (matrix.size(), R::width(matrix.size()));
     for column in tiles::<S, R>(size) {
         let mut scaled = load::<S, R>(simd, None);
@@ -152,6 +180,31 @@ pub(super) fn add_outer<S: Simd, R: Row<S>>(simd: S, matrix: &mut Matrix, scale:
         for (row, &weight) in matrix.values_mut().chunks_exact_mut(width).zip(&left[..size]) {
             let mut sums = load::<S, R>(simd, Some(&row[column..]));
             accumulate::<S, R>(&mut sums, weight, scaled);
+            store::<S, R>(sums, &mut row[column..]);
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn update_curvature<S: Simd, R: Row<S>>(
+    simd: S,
+    matrix: &mut Matrix,
+    w: &[f64],
+    z: &[f64],
+    weight: f64,
+) {
+    let (size, width) = (matrix.size(), R::width(matrix.size()));
+    for column in tiles::<S, R>(size) {
+        let (mut minus_z, mut rest) = (load::<S, R>(simd, None), load::<S, R>(simd, None));
+        accumulate::<S, R>(&mut minus_z, -1.0, load::<S, R>(simd, Some(&z[column..])));
+        accumulate::<S, R>(&mut rest, -1.0, load::<S, R>(simd, Some(&w[column..])));
+        accumulate::<S, R>(&mut rest, -weight, minus_z);
+        for (row, (&w, &z)) in
+            matrix.values_mut().chunks_exact_mut(width).zip(w[..size].iter().zip(z))
+        {
+            let mut sums = load::<S, R>(simd, Some(&row[column..]));
+            accumulate::<S, R>(&mut sums, w, minus_z);
+            accumulate::<S, R>(&mut sums, z, rest);
             store::<S, R>(sums, &mut row[column..]);
         }
     }
@@ -189,4 +242,3 @@ fn store_block<S: Simd, R: Row<S>>(rows: [R::Vector; 8], values: &mut [f64], wid
         row.store_slice(&mut values[k * width..][..R::LANES]);
     }
 }
-

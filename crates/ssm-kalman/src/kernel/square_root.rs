@@ -28,9 +28,15 @@ pub(super) fn expose(
     dense_dot(exposure, exposure)
 }
 
-/// Potter's update, for an observation whose `noise` is this share of its variance.
-pub(super) fn condition(factor: &mut Matrix, gain: &[f64], exposure: &[f64], noise_share: f64) {
-    factor.add_outer(-1.0 / (1.0 + noise_share.sqrt()), gain, exposure);
+/// Potter's update, for an observation with this `noise` and total `variance`.
+pub(super) fn condition(
+    factor: &mut Matrix,
+    cross: &[f64],
+    exposure: &[f64],
+    noise: f64,
+    variance: f64,
+) {
+    factor.add_outer(-1.0 / (variance + noise.sqrt() * variance.sqrt()), cross, exposure);
 }
 
 /// Replaces `factor` by a triangular one of S S' + E E', using up `extra`.

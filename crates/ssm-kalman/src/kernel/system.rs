@@ -1,7 +1,10 @@
 //! One step's matrices in the form the recursions use, rebuilt only when they change.
 
+use ssm_core::internal::simd::row::width;
+
 use super::matrix::{Matrix, add_scaled};
 use super::sparse::Sparse;
+use super::transition::Transition;
 use crate::LinearGaussian;
 
 /// Noise that the earlier series explain to within this share has none of its own.
@@ -10,38 +13,45 @@ const EXPLAINED: f64 = 1e-14;
 /// The transition into a step.
 #[derive(Clone, Debug)]
 pub(super) struct Dynamics {
-    /// T, or T' going backward.
-    pub(super) transition: Sparse,
+    /// T going forward. Going backward it is T', and the other parts stay zero.
+    pub(super) transition: Transition,
+    /// A padded row.
+    pub(super) intercept: Vec<f64>,
     pub(super) noise: Matrix,
     pub(super) noise_factor: Option<Matrix>,
-    transposed: bool,
-    loaded: bool,
+    backward: bool,
 }
 
 impl Dynamics {
-    pub(super) fn new(model: &LinearGaussian, transposed: bool) -> Self {
-        let states = model.states();
-        let (transition, noise) = (Sparse::with_room(states, states), Matrix::zeros(states));
+    pub(super) fn new(model: &LinearGaussian, backward: bool) -> Self {
+        let (transition, noise) =
+            (Transition::with_room(model.states()), Matrix::zeros(model.states()));
         let mut dynamics =
-            Self { transition, noise, noise_factor: None, transposed, loaded: false };
-        dynamics.load(model, 0);
-        dynamics.loaded = true;
+            Self { transition, intercept: noise.zero_row(), noise, noise_factor: None, backward };
+        dynamics.fill(model, 0, true);
         dynamics
     }
 
     #[inline]
     pub(super) fn load(&mut self, model: &LinearGaussian, step: usize) {
-        let states = model.states();
-        if !self.loaded || model.transition.varies() {
-            let (values, transposed) = (model.transition.at(step), self.transposed);
-            let entry = |i, j| values[if transposed { j * states + i } else { i * states + j }];
-            self.transition.fill(states, states, entry);
+        if model.steps().is_some() {
+            self.fill(model, step, false);
         }
-        if !self.transposed && (!self.loaded || model.state_covariance.varies()) {
+    }
+
+    fn fill(&mut self, model: &LinearGaussian, step: usize, everything: bool) {
+        if everything || model.transition.varies() {
+            self.transition.fill(model.transition.at(step), self.backward);
+        }
+        if self.backward {
+            return;
+        }
+        self.intercept[..model.states()].copy_from_slice(model.state_intercept.at(step));
+        if everything || model.state_covariance.varies() {
             let values = model.state_covariance.at(step);
             self.noise.load(values);
             self.noise_factor =
-                model.square_root.then(|| super::square_root::factor_of(values, states));
+                model.square_root.then(|| super::square_root::factor_of(values, model.states()));
         }
     }
 }
@@ -55,7 +65,9 @@ pub(super) struct Measurements {
     pub(super) targets: Vec<f64>,
     /// L in H = L D L', over the series present.
     shares: Vec<f64>,
+    /// `loadings` as padded rows.
     design: Vec<f64>,
+    width: usize,
     /// The series that `shares` was built for. Empty before the first step.
     present: Vec<bool>,
 }
@@ -68,7 +80,8 @@ impl Measurements {
             variances: vec![0.0; series],
             targets: vec![0.0; series],
             shares: vec![0.0; if model.correlated { series * series } else { 0 }],
-            design: vec![0.0; series * states],
+            design: vec![0.0; series * width(states)],
+            width: width(states),
             present: Vec::with_capacity(series),
         }
     }
@@ -97,17 +110,26 @@ impl Measurements {
         }
     }
 
+    pub(super) fn dense_loadings(&self, series: usize) -> &[f64] {
+        &self.design[series * self.width..][..self.width]
+    }
+
     fn decorrelate(&mut self, model: &LinearGaussian, step: usize) {
         let Self { loadings, variances, shares, design, present, .. } = self;
         let (states, series, noise) =
             (model.states(), model.dimension(), model.observation_covariance.at(step));
-        design.copy_from_slice(model.design.at(step));
+        let width = self.width;
+        for (row, given) in
+            design.chunks_exact_mut(width).zip(model.design.at(step).chunks_exact(states))
+        {
+            row[..states].copy_from_slice(given);
+        }
         for i in 0..series {
             variances[i] = noise[i * series + i];
             if !(model.correlated && present[i]) {
                 continue;
             }
-            let (earlier, own) = design.split_at_mut(i * states);
+            let (earlier, own) = design.split_at_mut(i * width);
             for j in (0..i).filter(|&j| present[j]) {
                 let terms = (0..j).filter(|&k| present[k]);
                 let explained: f64 = terms
@@ -120,7 +142,7 @@ impl Measurements {
                 };
                 shares[i * series + j] = share;
                 variances[i] -= share * share * variances[j];
-                add_scaled(own, -share, &earlier[j * states..][..states]);
+                add_scaled(own, -share, &earlier[j * width..][..states]);
             }
             if variances[i] <= EXPLAINED * noise[i * series + i] {
                 variances[i] = 0.0;
@@ -131,6 +153,6 @@ impl Measurements {
                     .for_each(|(now, _)| *now = 0.0);
             }
         }
-        loadings.fill(series, states, |i, j| design[i * states + j]);
+        loadings.fill(series, states, |i, j| design[i * width + j]);
     }
 }

@@ -247,9 +247,16 @@ fn a_diffuse_state_that_is_never_seen_does_no_harm() {
 #[test]
 fn a_long_series_is_smoothed_across_its_checkpoints() {
     const LONG: usize = 140;
-    let builder = LinearGaussian::builder().transition(array![[1.0, 0.0], [0.0, -1.0]]).design(array![[1.0, 1.0]]);
+    let builder = LinearGaussian::builder()
+        .transition(array![[1.0, 0.0], [0.0, -1.0]])
+        .design(array![[1.0, 1.0]]);
     for noise in [0.1, 1e-6, 0.0] {
-        let model = builder.clone().state_covariance(array![[0.05, 0.0], [0.0, noise]]).observation_covariance(1.0).build().unwrap();
+        let model = builder
+            .clone()
+            .state_covariance(array![[0.05, 0.0], [0.0, noise]])
+            .observation_covariance(1.0)
+            .build()
+            .unwrap();
         let mut data = model.simulate(LONG, &mut stream(1, 0)).unwrap().values;
         data.slice_mut(s![3..;10, ..]).fill(NAN);
         let joint = Joint::new(&model, &Array1::zeros(2), &Array2::zeros((2, 2)), LONG);
@@ -257,11 +264,24 @@ fn a_long_series_is_smoothed_across_its_checkpoints() {
         let (_, mean, covariance) = joint.given(data.view(), &whole).unwrap();
         let all = model.smooth_disturbances(&data).unwrap();
         for t in 0..LONG {
-            let block = |other: usize| covariance.slice(s![2 * t..2 * t + 2, 2 * other..2 * other + 2]);
-            assert_abs_diff_eq!(all.states.means.row(t), mean.slice(s![2 * t..2 * t + 2]), epsilon = 1e-10);
-            assert_abs_diff_eq!(all.states.covariances.index_axis(Axis(0), t), block(t), epsilon = 1e-10);
+            let block =
+                |other: usize| covariance.slice(s![2 * t..2 * t + 2, 2 * other..2 * other + 2]);
+            assert_abs_diff_eq!(
+                all.states.means.row(t),
+                mean.slice(s![2 * t..2 * t + 2]),
+                epsilon = 1e-10
+            );
+            assert_abs_diff_eq!(
+                all.states.covariances.index_axis(Axis(0), t),
+                block(t),
+                epsilon = 1e-10
+            );
             if t > 0 {
-                assert_abs_diff_eq!(all.lag_one_covariances.index_axis(Axis(0), t), block(t - 1), epsilon = 1e-10);
+                assert_abs_diff_eq!(
+                    all.lag_one_covariances.index_axis(Axis(0), t),
+                    block(t - 1),
+                    epsilon = 1e-10
+                );
             }
         }
     }

@@ -74,7 +74,7 @@ fn every_path_gives_the_same_likelihood_and_last_state() {
         data.slice_mut(s![500..;777, 0]).fill(NAN);
         let mut live = model.clone().into_filter();
         live.update_all(&data).unwrap();
-        
+
         for other in [general(&model), model.clone().square_root()] {
             let smoothed = other.smooth(&data).unwrap();
             assert_relative_eq!(
