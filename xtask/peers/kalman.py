@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from dynamax.linear_gaussian_ssm import lgssm_filter
 from dynamax.linear_gaussian_ssm.inference import make_lgssm_params
-from statsforecast.models import ARIMA, AutoARIMA
+from statsforecast.models import AutoARIMA
 from statsmodels.tsa.statespace import kalman_smoother
 
 jax.config.update("jax_enable_x64", True)
@@ -98,12 +98,6 @@ def dynamax_likelihood(inputs: Inputs) -> Work:
     return lambda: compiled(*arguments).block_until_ready()
 
 
-def statsforecast_fit(inputs: Inputs) -> Work:
-    data = np.array(inputs["data"])
-    peer = ARIMA((0, 1, 1), season_length=12, seasonal_order=(0, 1, 1), method="ML")
-    return lambda: list(peer.fit(data).model_["coef"].values())
-
-
 def statsforecast_auto(inputs: Inputs) -> Work:
     data, peer = np.array(inputs["data"]), AutoARIMA(season_length=12)
 
@@ -131,6 +125,7 @@ PEERS: dict[str, dict[str, Callable[[Inputs], Work]]] = {
         **both_filters(statsmodels_likelihood),
         "dynamax": dynamax_likelihood,
     },
-    "arima-fit": {"statsforecast": statsforecast_fit},
+    # The fixed-order ARIMA of statsforecast stops short of the maximum here.
+    "arima-fit": {},
     "arima-auto": {"statsforecast": statsforecast_auto},
 }

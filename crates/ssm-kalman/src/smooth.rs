@@ -195,9 +195,9 @@ impl LinearGaussian {
 }
 
 fn buffer(series: &Series, entries: usize) -> Result<Vec<f64>> {
-    let mut values = allocate::room("the number of steps", series.steps(), entries)?;
-    values.resize(series.steps() * entries, 0.0);
-    Ok(values)
+    // Fresh zeroed pages need no filling.
+    allocate::room::<f64>("the number of steps", series.steps(), entries)?;
+    Ok(vec![0.0; series.steps() * entries])
 }
 
 fn zeros(steps: usize, size: usize) -> Gaussians {

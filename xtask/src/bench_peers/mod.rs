@@ -82,6 +82,8 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
 fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
     let prepared = (workload.prepare)()?;
     let answer = (prepared.run)()?;
+    // Our side is timed before and after the peers, in case the machine's load changes.
+    let mut times = time(&prepared)?;
     let peers = run_peers(workload, &prepared, folder)?;
     for run in &peers {
         check_agreement(&answer, &run.answer, workload.tolerance)
@@ -90,7 +92,9 @@ fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
     }
     let fastest = peers.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let PeerRun { peer, seconds: peer_seconds, .. } = fastest.context("no peer ran")?;
-    let seconds = median_seconds(&prepared)?;
+    times.extend(time(&prepared)?);
+    times.sort();
+    let seconds = times[times.len() / 2].as_secs_f64();
     let (ratio, target) = (peer_seconds / seconds, workload.target);
     Ok(Record { workload: workload.id, seconds, peer, peer_seconds, ratio, target })
 }
@@ -129,7 +133,7 @@ fn check_agreement(ours: &[f64], theirs: &[f64], tolerance: f64) -> Result<()> {
     Ok(())
 }
 
-fn median_seconds(prepared: &Prepared) -> Result<f64> {
+fn time(prepared: &Prepared) -> Result<Vec<Duration>> {
     (prepared.run)()?;
     let (began, mut times) = (Instant::now(), Vec::new());
     while times.len() < FEWEST_RUNS || began.elapsed() < LEAST_TIME {
@@ -137,8 +141,7 @@ fn median_seconds(prepared: &Prepared) -> Result<f64> {
         black_box((prepared.run)()?);
         times.push(start.elapsed());
     }
-    times.sort();
-    Ok(times[times.len() / 2].as_secs_f64())
+    Ok(times)
 }
 
 #[cfg(test)]

@@ -143,14 +143,18 @@ impl<'a> Backward<'a> {
             total.set_product(1.0, spread, first, Some(&state.covariance));
         }
         let prior = if diffuse > 0 { &*total } else { &state.covariance };
-        first.set_product(1.0, &self.curvature, &state.covariance, None);
         if covariance.len() == states {
-            state.covariance.product_diagonal(first, row);
-            for (i, variance) in covariance.iter_mut().enumerate() {
-                *variance =
-                    if mean[i].is_nan() { f64::INFINITY } else { (prior[i][i] - row[i]).max(0.0) };
+            self.curvature.half_quadratic_forms(&state.covariance, row);
+            for ((variance, half), prior) in covariance.iter_mut().zip(&*row).zip(prior.diagonal())
+            {
+                *variance = (prior - 2.0 * half).max(0.0);
+            }
+            if diffuse > 0 {
+                let unknown = covariance.iter_mut().zip(&*mean).filter(|(_, mean)| mean.is_nan());
+                unknown.for_each(|(variance, _)| *variance = f64::INFINITY);
             }
         } else {
+            first.set_product(1.0, &self.curvature, &state.covariance, None);
             second.set_product(-1.0, &state.covariance, first, Some(prior));
             for (output, row) in covariance.chunks_exact_mut(states).zip(second.rows(states)) {
                 output.copy_from_slice(row);

@@ -4,7 +4,7 @@ use ssm_core::{Error, Result};
 
 use super::matrix::{Matrix, add_scaled};
 use super::regression::{Outcome, grow};
-use super::sparse::{Terms, dot};
+use super::sparse::Terms;
 use super::state::{Moments, State};
 use super::system::{Dynamics, Measurements};
 use super::{scalar, square_root};
@@ -97,7 +97,7 @@ impl Forward {
             let step = self.step(model, state, first.saturating_add(index), row, &mut observer);
             step.inspect_err(|_| self.steady = false)?;
         }
-        let variances = (0..model.states()).map(|i| &state.covariance[i][i]);
+        let variances = state.covariance.diagonal();
         if !state.mean.iter().chain(variances).all(|x| x.is_finite())
             || !state.totals.log_likelihood().is_finite()
         {
@@ -194,7 +194,8 @@ impl Forward {
         }
         let (loadings, variance) = (self.measurements.loadings.row(series), self.variances[series]);
         let gain = &self.gains[series * self.row.len()..][..self.row.len()];
-        let innovation = self.measurements.targets[series] - dot(loadings, &state.mean);
+        let innovation =
+            self.measurements.targets[series] - self.measurements.signal(series, &state.mean);
         add_scaled(&mut state.mean, innovation, gain);
 
         let diffuse = state.diffuse();
@@ -237,7 +238,7 @@ impl Forward {
             ),
             None => {
                 state.covariance.combine(loadings, cross);
-                (dot(loadings, cross), CANCELLED)
+                (self.measurements.signal(series, cross), CANCELLED)
             }
         };
         if signal <= 0.0

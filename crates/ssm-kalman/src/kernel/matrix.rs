@@ -95,6 +95,10 @@ impl Matrix {
         (0..self.size).map(move |i| &self[i][..columns])
     }
 
+    pub(crate) fn diagonal(&self) -> impl Iterator<Item = &f64> {
+        self.values().iter().step_by(self.width + 1).take(self.size)
+    }
+
     pub(crate) fn to_array(&self) -> Array2<f64> {
         Array2::from_shape_fn((self.size, self.size), |(i, j)| self[i][j])
     }
@@ -103,9 +107,8 @@ impl Matrix {
     pub(crate) fn symmetrize(&mut self) {
         let (size, width, values) = (self.size, self.width, self.values_mut());
         for i in 1..size {
-            for j in 0..i {
-                values[j * width + i] = values[i * width + j];
-            }
+            let (above, row) = values.split_at_mut(i * width);
+            above.chunks_exact_mut(width).zip(&*row).for_each(|(above, value)| above[i] = *value);
         }
     }
 
@@ -144,10 +147,10 @@ impl Matrix {
         });
     }
 
-    /// Sets `output` to the diagonal of this symmetric matrix times `other`.
-    pub(crate) fn product_diagonal(&self, other: &Self, output: &mut [f64]) {
+    /// Sets `output` to p' N p / 2 for each column p of `vectors`, where N is this symmetric matrix.
+    pub(crate) fn half_quadratic_forms(&self, vectors: &Self, output: &mut [f64]) {
         with_row_type!(self.level, self.size, simd, R => {
-            products::diagonal::<_, R>(simd, self, other, output)
+            products::half_quadratic_forms::<_, R>(simd, self, vectors, output)
         });
     }
 
@@ -264,10 +267,10 @@ mod tests {
                 );
 
                 let mut diagonal = found.zero_row();
-                matrix(&(&b + &b.t())).product_diagonal(&matrix(&a), &mut diagonal);
+                matrix(&(&b + &b.t())).half_quadratic_forms(&matrix(&a), &mut diagonal);
                 assert_abs_diff_eq!(
                     diagonal[..size],
-                    (&b + &b.t()).dot(&a).diag().to_vec()[..],
+                    a.t().dot(&b).dot(&a).diag().to_vec()[..],
                     epsilon = 1e-12
                 );
 

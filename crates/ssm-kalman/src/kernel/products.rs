@@ -143,25 +143,38 @@ pub(super) fn dense<S: Simd, R: Row<S>>(
 }
 
 #[inline(always)]
-pub(super) fn diagonal<S: Simd, R: Row<S>>(
+pub(super) fn half_quadratic_forms<S: Simd, R: Row<S>>(
     simd: S,
-    symmetric: &Matrix,
-    other: &Matrix,
+    form: &Matrix,
+    vectors: &Matrix,
     output: &mut [f64],
 ) {
-    let (left, right) = (Rows::of::<S, R>(symmetric), Rows::of::<S, R>(other));
-    for column in tiles::<S, R>(other.size()) {
-        let mut sums = load::<S, R>(simd, None);
-        for i in 0..other.size() {
-            let (a, b) = (
-                load::<S, R>(simd, left.from(i, column)),
-                load::<S, R>(simd, right.from(i, column)),
-            );
+    let (size, weights, rows) = (form.size(), Rows::of::<S, R>(form), Rows::of::<S, R>(vectors));
+    for column in tiles::<S, R>(size) {
+        let mut totals = load::<S, R>(simd, None);
+        // Symmetry leaves only the lower triangle. Rows go in pairs, which share their loads.
+        for (pair, weights) in
+            weights.values.chunks_exact(2 * rows.width).take(size.div_ceil(2)).enumerate()
+        {
+            let (i, (first, second)) = (2 * pair, weights.split_at(rows.width));
+            let own = [
+                load::<S, R>(simd, rows.from(i, column)),
+                load::<S, R>(simd, rows.from(i + 1, column)),
+            ];
+            let mut sums = [load::<S, R>(simd, None); 2];
+            accumulate::<S, R>(&mut sums[0], first[i] / 2.0, own[0]);
+            accumulate::<S, R>(&mut sums[1], second[i + 1] / 2.0, own[1]);
+            accumulate::<S, R>(&mut sums[1], second[i], own[0]);
+            for (k, (&a, &b)) in first[..i].iter().zip(second).enumerate() {
+                let row = load::<S, R>(simd, rows.from(k, column));
+                accumulate::<S, R>(&mut sums[0], a, row);
+                accumulate::<S, R>(&mut sums[1], b, row);
+            }
             for k in 0..R::TILE {
-                sums[k] = a[k].mul_add(b[k], sums[k]);
+                totals[k] += own[0][k].mul_add(sums[0][k], own[1][k] * sums[1][k]);
             }
         }
-        store::<S, R>(sums, &mut output[column..]);
+        store::<S, R>(totals, &mut output[column..]);
     }
 }
 

@@ -2,8 +2,8 @@
 
 use ssm_core::internal::simd::row::width;
 
-use super::matrix::{Matrix, add_scaled};
-use super::sparse::Sparse;
+use super::matrix::{Matrix, add_scaled, dense_dot};
+use super::sparse::{Sparse, dot};
 use super::transition::Transition;
 use crate::LinearGaussian;
 
@@ -108,6 +108,13 @@ impl Measurements {
                 }
             }
         }
+    }
+
+    /// The series' loadings times a padded row.
+    #[inline(always)]
+    pub(super) fn signal(&self, series: usize, row: &[f64]) -> f64 {
+        let terms = self.loadings.row(series);
+        if terms.len() > 8 { dense_dot(self.dense_loadings(series), row) } else { dot(terms, row) }
     }
 
     pub(super) fn dense_loadings(&self, series: usize) -> &[f64] {

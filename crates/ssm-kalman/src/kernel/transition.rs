@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use ssm_core::internal::simd::row::{MAX_TILE, Row, width};
 use ssm_core::with_row_type;
 
-use super::matrix::Matrix;
+use super::matrix::{Matrix, add_scaled};
 use super::products::{Tile, accumulate, combine, load, store};
 use super::sparse::Sparse;
 
@@ -18,12 +18,14 @@ const WIDEST: usize = 8 * MAX_TILE;
 
 type Padded = [f64; WIDEST];
 
-/// Refilling it does not allocate.
+/// Refilling it with the same pattern of zeros does not allocate.
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
     pub(super) sparse: Sparse,
     size: usize,
     band: Option<Band>,
+    /// T and its transpose, if it has too few zeros to skip them.
+    dense: Option<[Matrix; 2]>,
 }
 
 /// B + Σ u d', with B tridiagonal.
@@ -39,7 +41,7 @@ struct Band {
 
 impl Transition {
     pub(crate) fn with_room(size: usize) -> Self {
-        Self { sparse: Sparse::with_room(size, size), size, band: None }
+        Self { sparse: Sparse::with_room(size, size), size, band: None, dense: None }
     }
 
     /// Sets this to the row-major matrix `values`, or to its transpose.
@@ -49,6 +51,13 @@ impl Transition {
             |i: usize, j: usize| values[if transposed { j * size + i } else { i * size + j }];
         self.sparse.fill(size, size, entry);
         self.band = None;
+        if 3 * values.iter().filter(|&&value| value != 0.0).count() > size * size.max(12) {
+            let pair = self.dense.get_or_insert_with(|| [Matrix::zeros(size), Matrix::zeros(size)]);
+            pair.iter_mut().for_each(|matrix| matrix.load(values));
+            pair[usize::from(!transposed)].transpose();
+        } else {
+            self.dense = None;
+        }
         if width(size) > WIDEST {
             return;
         }
@@ -85,18 +94,40 @@ impl Transition {
         scratch: &mut Matrix,
     ) {
         let Some(band) = &self.band else {
-            scratch[0].copy_from_slice(vector);
+            return self.apply_in_general((vector, offsets), matrix, scratch);
+        };
+        with_row_type!(scratch.level(), self.size, simd, R => {
+            if let Some((matrix, addend)) = matrix {
+                match band.count {
+                    0 => band.sandwich::<_, R, 0>(simd, matrix, addend),
+                    1 => band.sandwich::<_, R, 1>(simd, matrix, addend),
+                    _ => band.sandwich::<_, R, MOST_EXCEPTIONS>(simd, matrix, addend),
+                }
+            }
+            band.apply::<_, R>(simd, vector, offsets);
+        });
+    }
+
+    #[inline(never)]
+    fn apply_in_general(
+        &self,
+        (vector, offsets): (&mut [f64], &[f64]),
+        matrix: Option<(&mut Matrix, Option<&Matrix>)>,
+        scratch: &mut Matrix,
+    ) {
+        scratch[0].copy_from_slice(vector);
+        let Some([dense, transposed]) = &self.dense else {
             self.sparse.apply(&scratch[0], offsets, vector);
             return matrix
                 .into_iter()
                 .for_each(|(matrix, addend)| matrix.sandwich(&self.sparse, addend, scratch));
         };
-        with_row_type!(scratch.level(), self.size, simd, R => {
-            if let Some((matrix, addend)) = matrix {
-                band.sandwich::<_, R>(simd, matrix, addend);
-            }
-            band.apply::<_, R>(simd, vector, offsets);
-        });
+        transposed.premultiply(&scratch[0], vector);
+        add_scaled(vector, 1.0, offsets);
+        if let Some((matrix, addend)) = matrix {
+            scratch.set_product(1.0, matrix, transposed, None);
+            matrix.set_product(1.0, dense, scratch, addend);
+        }
     }
 }
 
@@ -140,10 +171,15 @@ impl Band {
 
     /// T P T' = B P B' + Σ (u w' + w u'), where w_j = B P d_j + Σ_k (d_j' P d_k) u_k / 2.
     #[inline(always)]
-    fn sandwich<S: Simd, R: Row<S>>(&self, simd: S, matrix: &mut Matrix, addend: Option<&Matrix>) {
+    fn sandwich<S: Simd, R: Row<S>, const COUNT: usize>(
+        &self,
+        simd: S,
+        matrix: &mut Matrix,
+        addend: Option<&Matrix>,
+    ) {
         let (size, width, exceptions) =
-            (matrix.size().min(WIDEST), R::TILE * R::LANES, &self.exceptions[..self.count]);
-        let mut partners = [[0.0; WIDEST]; MOST_EXCEPTIONS];
+            (matrix.size().min(WIDEST), R::TILE * R::LANES, &self.exceptions[..COUNT]);
+        let mut partners = [[0.0; WIDEST]; COUNT];
         for ([_, d], w) in exceptions.iter().zip(&mut partners) {
             combine::<S, R>(simd, d[..size].iter().copied().enumerate(), matrix, None, w);
             let (product, mut sums) = (load::<S, R>(simd, Some(w)), load::<S, R>(simd, None));
@@ -207,9 +243,10 @@ mod tests {
         let rng = &mut stream(1, 0);
         for (size, full_rows) in [1, 4, 7, 8, 13, 16, 27, 32, 40]
             .into_iter()
-            .flat_map(|size| (0..4).map(move |rows| (size, rows)))
+            .flat_map(|size| [0, 1, 2, 3, 40].map(move |rows| (size, rows)))
         {
-            let is_full = |i: usize| [0, size - 1, size / 2][..full_rows].contains(&i);
+            let is_full =
+                |i: usize| full_rows > 3 || [0, size - 1, size / 2][..full_rows].contains(&i);
             let t = Array2::from_shape_fn((size, size), |(i, j)| {
                 if i.abs_diff(j) < 2 || is_full(i) { rng.random_range(-1.0..1.0) } else { 0.0 }
             });
