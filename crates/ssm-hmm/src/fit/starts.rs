@@ -4,6 +4,7 @@
 //! it works for any family and in any units.
 
 use ndarray::{Array2, Axis};
+use ssm_core::internal::estimate;
 use ssm_core::rand::Rng;
 use ssm_core::random::Generator;
 use ssm_core::{Error, Result};
@@ -11,6 +12,7 @@ use ssm_core::{Error, Result};
 use super::data::Data;
 use crate::Hmm;
 use crate::emission::Estimable;
+use crate::simulate::Roulette;
 
 /// The share of a state's weight that is spread over all the observations.
 const BLUR: f64 = 0.02;
@@ -69,6 +71,9 @@ impl<'a, E: Estimable> Starts<'a, E> {
     /// A local maximum with one or two states put to a new use. The best maxima of a large model
     /// share most of their states with the next best, and are seldom reached from scratch.
     pub(super) fn mutated(&self, parent: &Hmm<E>, rng: &mut Generator) -> Result<Hmm<E>> {
+        if self.states > 2 && rng.random() {
+            return self.split(parent, rng);
+        }
         let fresh = self.random_transition(rng);
         let mut transition = &parent.transition * 0.9 + &fresh * 0.1;
         let mut emissions = parent.emissions.clone();
@@ -83,6 +88,41 @@ impl<'a, E: Estimable> Starts<'a, E> {
             transition.column_mut(state).assign(&fresh.column(state));
         }
         self.model(normalized(transition), emissions)
+    }
+
+    /// One state gives up its place so that another can become two, nudged apart. This finds
+    /// regimes that differ too little to show in the values alone.
+    fn split(&self, parent: &Hmm<E>, rng: &mut Generator) -> Result<Hmm<E>> {
+        let shares = parent.stationary_distribution().unwrap_or_else(|_| parent.initial.clone());
+        // A state that is rare, or that the chain only flits through, is the likeliest to be idle.
+        let spare = Roulette::new(
+            (0..self.states)
+                .map(|i| (1.0 - parent.transition[[i, i]] + 1e-3).powi(2) / (shares[i] + 1e-3)),
+        )
+        .spin(rng);
+        let donor = Roulette::new(
+            (0..self.states).map(|i| if i == spare { 0.0 } else { shares[i] + 1e-3 }),
+        )
+        .spin(rng);
+
+        let (mut emissions, mut transition) = (parent.emissions.clone(), parent.transition.clone());
+        let parameters = emissions[donor].parameters();
+        let nudge: Vec<f64> = parameters.iter().map(|_| rng.random_range(-0.4..0.4)).collect();
+        for (state, sign) in [(spare, 1.0), (donor, -1.0)] {
+            let values =
+                estimate::nudged(&parameters, &nudge.iter().map(|x| sign * x).collect::<Vec<_>>());
+            emissions[state] = parent.emissions[donor].with_parameters(&values)?;
+        }
+        transition.row_mut(spare).assign(&parent.transition.row(donor));
+        for mut row in transition.rows_mut() {
+            row[donor] /= 2.0;
+            row[spare] = row[donor];
+        }
+        let stay = parent.transition[[donor, donor]];
+        for (a, b) in [(spare, donor), (donor, spare)] {
+            (transition[[a, a]], transition[[a, b]]) = (0.95 * stay, 0.05 * stay);
+        }
+        self.model(normalized(transition + 1e-3), emissions)
     }
 
     fn model(&self, transition: Array2<f64>, emissions: Vec<E>) -> Result<Hmm<E>> {

@@ -6,6 +6,7 @@ use ssm_core::{Result, Series};
 use super::forward::SYMMETRY_PERIOD;
 use super::history::History;
 use super::matrix::{Matrix, add_scaled, dense_dot};
+use super::regression::Regression;
 use super::state::tidy;
 use super::system::{Dynamics, Measurements};
 use super::totals::Totals;
@@ -23,6 +24,8 @@ pub(crate) struct Backward<'a> {
     /// that carried δ.
     estimate: Vec<f64>,
     estimate_factor: Matrix,
+    /// What all the data say of δ, if that leaves part of it undetermined.
+    incomplete: Option<Regression>,
     /// r: the gradient of the later observations' log-likelihood with respect to the state.
     pub(crate) gradient: Vec<f64>,
     /// N: its curvature, given δ.
@@ -52,6 +55,7 @@ impl<'a> Backward<'a> {
             history,
             totals,
             estimate: Vec::new(),
+            incomplete: None,
             estimate_factor: zeros.clone(),
             gradient: zeros.zero_row(),
             curvature: zeros.clone(),
@@ -79,6 +83,8 @@ impl<'a> Backward<'a> {
     fn unfold(&mut self) -> Array2<f64> {
         let (stretch, states) = (&self.history.stretch, self.model.states());
         let ((estimate, factor), size) = (stretch.regression.solve(), stretch.regression.size());
+        self.incomplete =
+            stretch.regression.first_unidentified().map(|_| stretch.regression.clone());
         let mut factor = Array2::from_shape_fn((size, size), |(i, j)| factor[i * size + j]);
         let loading =
             Array2::from_shape_fn((states, size), |(i, j)| stretch.columns[i][j]).dot(&factor);
@@ -130,10 +136,10 @@ impl<'a> Backward<'a> {
         if diffuse > 0 {
             for (mean, column) in mean.iter_mut().zip(state.columns.rows(diffuse)) {
                 *mean += dense_dot(column, &self.estimate);
-                if stretch.regression.first_unidentified().is_some() {
+                if let Some(regression) = &self.incomplete {
                     row[..diffuse].copy_from_slice(column);
                     sizes.fill(0.0);
-                    *mean = stretch.regression.resolve(row, sizes).map_or(f64::NAN, |_| *mean);
+                    *mean = regression.resolve(row, sizes).map_or(f64::NAN, |_| *mean);
                 }
             }
             first.set_product(1.0, &state.columns, &self.estimate_factor, None);

@@ -286,3 +286,18 @@ fn a_long_series_is_smoothed_across_its_checkpoints() {
         }
     }
 }
+
+#[test]
+fn a_coefficient_learned_late_is_known_from_the_first_step() {
+    let (drivers, law) =
+        (crate::column("seatbelts.csv", 1).ln(), crate::column("seatbelts.csv", 6));
+    let smoothed = crate::local_level(0.004, 0.001)
+        .regressor("law", &law)
+        .model()
+        .unwrap()
+        .smooth_marginals(&drivers)
+        .unwrap();
+    for values in [smoothed.means.column(1), smoothed.variances.column(1)] {
+        assert_relative_eq!(values, Array1::from_elem(192, values[191]), max_relative = 1e-12);
+    }
+}

@@ -161,6 +161,11 @@ pub fn off_edges(parameters: &[Parameter]) -> Vec<f64> {
     values
 }
 
+/// The parameters' values, each moved by some `steps` of about one standard error.
+pub fn nudged(parameters: &[Parameter], steps: &[f64]) -> Vec<f64> {
+    Chart::new(parameters).values(steps)
+}
+
 /// The parameters with these `values`.
 pub fn with_values(parameters: &[Parameter], values: &[f64]) -> Vec<Parameter> {
     let moved = |(parameter, &value): (&Parameter, &f64)| Parameter { value, ..parameter.clone() };
