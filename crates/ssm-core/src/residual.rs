@@ -130,7 +130,7 @@ impl PseudoResiduals {
     /// # Errors
     /// If fewer than eight are present, or one is infinite.
     pub fn normality_test(&self) -> Result<TestOutcome> {
-        normality::anderson_darling(&self.normal())
+        normality::anderson_darling(self.normal())
     }
 
     fn ends(&self, segment: fn(&PseudoResidual) -> (f64, f64)) -> (Array1<f64>, Array1<f64>) {

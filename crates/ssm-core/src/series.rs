@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ndarray::{ArrayBase, ArrayRef, ArrayView, Data, Dimension, Ix1, Ix2};
+use ndarray::{Array, ArrayBase, ArrayRef, ArrayView, Data, Dimension, Ix1, Ix2};
 
 /// Observations in time order, one row for each step. NaN is a missing value.
 ///
@@ -103,6 +103,13 @@ macro_rules! from_arrays {
         impl<'a, S: Data<Elem = f64>> From<&'a ArrayBase<S, $shape>> for Series<'a> {
             fn from(array: &'a ArrayBase<S, $shape>) -> Self {
                 from_view(array.view())
+            }
+        }
+
+        impl From<Array<f64, $shape>> for Series<'_> {
+            fn from(array: Array<f64, $shape>) -> Self {
+                let Series { values, dimension } = from_view(array.view());
+                Self { values: Cow::Owned(values.into_owned()), dimension }
             }
         }
 

@@ -1,6 +1,6 @@
 //! Covariance matrices that may be singular.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::StandardNormal;
 use ssm_core::{Error, Result};
@@ -19,14 +19,23 @@ pub(crate) fn factor(values: &[f64], size: usize) -> (Vec<f64>, bool) {
     factor_on_scale(values, &sds)
 }
 
-/// A covariance close to `matrix`, whose entries were found by subtracting numbers as large
-/// as `scale` and so carry their rounding.
-pub(crate) fn repaired(matrix: &Array2<f64>, scale: f64) -> Array2<f64> {
+/// A covariance close to `matrix`, whose entries carry the rounding of a subtraction from numbers
+/// as large as the products of `sds`. Directions no larger than that rounding are removed.
+pub(crate) fn repaired(matrix: &Array2<f64>, sds: &[f64]) -> Array2<f64> {
     let size = matrix.nrows();
-    let values =
-        factor_on_scale(&matrix.iter().copied().collect::<Vec<_>>(), &vec![scale.sqrt(); size]).0;
+    let values = factor_on_scale(&matrix.iter().copied().collect::<Vec<_>>(), sds).0;
     let row = |i: usize| ndarray::aview1(&values[i * size..][..size]);
     Array2::from_shape_fn((size, size), |(i, j)| row(i).dot(&row(j)))
+}
+
+/// Whether some direction has no variance, but for rounding.
+pub(crate) fn is_singular(values: &[f64], size: usize) -> bool {
+    if is_diagonal(values, size) {
+        return values.iter().step_by(size + 1).any(|&variance| variance <= 0.0);
+    }
+    let sds: Vec<f64> =
+        values.iter().step_by(size + 1).map(|variance| 30.0 * variance.max(0.0).sqrt()).collect();
+    factor_on_scale(values, &sds).0.iter().skip(size - 1).step_by(size).all(|&entry| entry == 0.0)
 }
 
 fn factor_on_scale(values: &[f64], sds: &[f64]) -> (Vec<f64>, bool) {
@@ -104,4 +113,22 @@ pub(crate) fn condition(
         .indexed_iter_mut()
         .for_each(|((i, j), entry)| *entry -= cross[i] / variance * cross[j]);
     Some((innovation, variance))
+}
+
+/// W such that W x is the mean of a centred normal x given its components `known`, and the
+/// covariance that is left.
+pub(crate) fn regress(
+    joint: ArrayView2<f64>,
+    known: impl Iterator<Item = usize>,
+) -> (Array2<f64>, Array2<f64>) {
+    let (mut weights, mut left) = (Array2::<f64>::zeros(joint.raw_dim()), joint.to_owned());
+    for i in known {
+        let mut slopes = Array1::zeros(joint.nrows());
+        if condition((&mut slopes, &mut left), i, 1.0, 1e2 * joint[[i, i]]).is_some() {
+            let mut surprise = -&weights.row(i);
+            surprise[i] += 1.0;
+            weights += &(slopes.insert_axis(Axis(1)) * surprise);
+        }
+    }
+    (weights, left)
 }

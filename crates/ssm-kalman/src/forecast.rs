@@ -11,6 +11,8 @@ use crate::{Filter, Gaussians, LinearGaussian};
 
 /// The normal distribution at each of the next steps, taking the parameters as known.
 ///
+/// A step that the data do not determine, such as a season never observed, is NaN.
+///
 /// Index 0 is one step ahead. The methods that return one value for each step need a single
 /// series; pick one of several with [`component`](Self::component).
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +26,7 @@ impl Filter {
     ///
     /// # Errors
     /// If `horizon` is zero or too large for memory, the model's matrices do not reach that far,
-    /// or the data so far do not determine the forecast.
+    /// or the data so far determine none of the forecast.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
         check::positive("horizon", horizon as f64)?;
         let (model, mut state) = (&self.model, self.state.clone());
@@ -34,7 +36,7 @@ impl Filter {
         gaps.resize(horizon * model.dimension(), f64::NAN);
         Forward::new(model).run(model, &mut state, (self.position, &gaps), Some(&mut recorder))?;
         let ahead = recorder.record.finish(0.0)?;
-        if ahead.predictions.means.iter().any(|mean| mean.is_nan()) {
+        if ahead.predictions.means.iter().all(|mean| mean.is_nan()) {
             return Err(Error::undefined(
                 "the forecast",
                 "the data so far do not determine the diffuse states",

@@ -68,7 +68,8 @@ impl LinearGaussian {
     ///
     /// # Errors
     /// If the data are empty, all missing, infinite, of the wrong dimension or longer than the
-    /// model; if they do not determine a diffuse state; or if they contradict an exact equation.
+    /// model; if they are fewer than the diffuse states, or do not determine a constant one; or if
+    /// they contradict an exact equation.
     pub fn log_likelihood<'a>(&self, data: impl Into<Series<'a>>) -> Result<f64> {
         Ok(self.last_state(&self.checked(data)?)?.totals.log_likelihood())
     }

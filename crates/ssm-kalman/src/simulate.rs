@@ -54,8 +54,8 @@ impl LinearGaussian {
     /// state. This is the simulation smoother of Durbin and Koopman (2002).
     ///
     /// # Errors
-    /// As for [`log_likelihood`](Self::log_likelihood), and if `draws` is zero or too large for
-    /// memory.
+    /// As for [`log_likelihood`](Self::log_likelihood), if `draws` is zero or too large for
+    /// memory, and if the model is so explosive that free simulations outgrow the posterior by 1e13.
     pub fn sample_paths<'a>(
         &self,
         data: impl Into<Series<'a>>,
@@ -65,11 +65,25 @@ impl LinearGaussian {
         let series = self.checked(data)?;
         check::positive("draws", draws as f64)?;
         allocate::room::<f64>("draws", draws, series.steps() * self.states())?;
-        let means = self.smooth_marginals(&series)?.means;
+        let crate::Marginals { means, variances, .. } = self.smooth_marginals(&series)?;
+        let spread = variances
+            .iter()
+            .filter(|variance| variance.is_finite())
+            .fold(0.0, |a: f64, b| a.max(*b))
+            .sqrt();
         let mut paths = Array3::zeros((series.steps(), draws, self.states()));
         // The error of the smoother has the same distribution whatever the data are.
         for mut path in paths.axis_iter_mut(Axis(1)) {
             let Simulation { states, mut values } = self.simulate(series.steps(), rng)?;
+            if spread > 0.0
+                && states.iter().any(|state| state.abs() > 1e13 * spread)
+                && !means.iter().any(|mean| mean.abs() > 1e10 * spread)
+            {
+                return Err(Error::undefined(
+                    "the draws",
+                    "the model is so explosive that rounding would swamp them",
+                ));
+            }
             values
                 .iter_mut()
                 .zip(series.values())

@@ -91,7 +91,7 @@ impl LinearGaussian {
     /// The smoother, with lag-one covariances, disturbances and auxiliary residuals.
     ///
     /// # Errors
-    /// As for [`log_likelihood`](Self::log_likelihood).
+    /// As for [`log_likelihood`](Self::log_likelihood), and if a state stays undetermined.
     pub fn smooth_disturbances<'a>(&self, data: impl Into<Series<'a>>) -> Result<Disturbances> {
         let series = self.checked(data)?;
         let (steps, size) = (series.steps(), self.states());
@@ -131,6 +131,7 @@ impl LinearGaussian {
         }
 
         let states = Gaussians::new(means, covariances, size)?;
+        self.check_determined(&states)?;
         for (step, earlier) in (1..steps).zip(states.covariances.outer_iter()) {
             let mut lag_one = lag_one_covariances.index_axis_mut(Axis(0), step);
             lag_one += &self.transition.view(step).dot(&determined(earlier));
@@ -162,6 +163,14 @@ impl LinearGaussian {
         })
     }
 
+    /// Checks that no state is left undetermined to the end, as when a season is never observed.
+    pub(crate) fn check_determined(&self, states: &Gaussians) -> Result<()> {
+        let last = states.means.row(states.means.nrows() - 1);
+        last.iter()
+            .position(|mean| mean.is_nan())
+            .map_or(Ok(()), |state| Err(self.unidentified(state)))
+    }
+
     /// ε = y - d - Z x for the series present. A missing one's noise is regressed on theirs.
     fn observation_noise(&self, series: &Series, states: &Gaussians) -> Gaussians {
         let size = self.dimension();
@@ -176,17 +185,8 @@ impl LinearGaussian {
                 .dot(&determined(states.covariances.slice(s![step, .., ..])))
                 .dot(&design.t());
 
-            // Conditioning on each series in turn builds E(ε | those present) = weights · ε.
-            let (mut weights, mut left) = (Array2::<f64>::zeros((size, size)), prior.to_owned());
-            for i in (0..size).filter(|&i| !row[i].is_nan()) {
-                let mut slopes = Array1::zeros(size);
-                if covariance::condition((&mut slopes, &mut left), i, 1.0, prior[[i, i]]).is_some()
-                {
-                    let mut surprise = -&weights.row(i);
-                    surprise[i] += 1.0;
-                    weights += &(slopes.insert_axis(Axis(1)) * surprise);
-                }
-            }
+            let (weights, left) =
+                covariance::regress(prior, (0..size).filter(|&i| !row[i].is_nan()));
             let mean = weights.dot(&errors.mapv(|error| if error.is_nan() { 0.0 } else { error }));
             set(&mut noise, step, mean, left + weights.dot(&spread).dot(&weights.t()));
         }

@@ -151,7 +151,7 @@ fn resume(stored: StoredFilter<LinearGaussian>) -> Result<Filter> {
         .iter()
         .flatten()
         .try_for_each(|&value| check::non_negative("variances", value).map(drop))?;
-    check_covariance(&stored.covariance, states)?;
+    check_covariance(&stored.covariance, &stored.model)?;
 
     let matrix = |values: &[f64]| {
         let mut matrix = Matrix::zeros(states);
@@ -179,9 +179,12 @@ fn resume(stored: StoredFilter<LinearGaussian>) -> Result<Filter> {
 }
 
 /// A running covariance carries rounding where states are known exactly, so it is held only to
-/// bounds set by its largest entry.
-fn check_covariance(values: &[f64], size: usize) -> Result<()> {
-    let slack = 1e-6 * values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+/// bounds set by the largest variance in it or in the model.
+fn check_covariance(values: &[f64], model: &LinearGaussian) -> Result<()> {
+    let sources =
+        values.iter().chain(model.state_covariance.all().flatten()).chain(&model.start.covariance);
+    let (slack, size) =
+        (1e-6 * sources.fold(0.0, |largest: f64, value| largest.max(value.abs())), model.states());
     let is_plausible = |(i, j): (usize, usize)| {
         let (value, bound) = (
             values[i * size + j],

@@ -184,7 +184,7 @@ impl ParameterList {
             if let Domain::Probability { group } = &mut parameter.domain {
                 *group = run_start;
             }
-            parameter.observations *= observations;
+            parameter.observations *= observations.max(1.0);
             self.parameters.push(parameter);
         }
     }

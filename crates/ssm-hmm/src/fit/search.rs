@@ -24,7 +24,7 @@ const DISTINCT: f64 = 0.01;
 /// The share of starts from which a collapse counts as a feature of the data.
 const COMMON_COLLAPSE: f64 = 0.1;
 /// Default starts times observations times states is held to this, down to `FEWEST_STARTS`.
-const BUDGET: usize = 2_000_000;
+const BUDGET: usize = 5_000_000;
 const FEWEST_STARTS: usize = 20;
 /// The fewest starts in a round.
 const ROUND: usize = 4;

@@ -1,13 +1,12 @@
 //! What to fit, and how.
 
 use std::fmt;
-use std::ops::ControlFlow;
 
 use ndarray::Array2;
+use ssm_core::Result;
 use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
 use ssm_core::internal::{check, progress::Callback};
 use ssm_core::random::DEFAULT_SEED;
-use ssm_core::{Progress, Result};
 
 use super::data::Data;
 use super::{Fit, fitted, search};
@@ -198,46 +197,7 @@ impl<E: Estimable> Specification<E> {
         self
     }
 
-    /// Sets the number of starts. The default grows with the states and falls for long series.
-    pub fn starts(mut self, starts: usize) -> Self {
-        self.settings.starts = Some(starts);
-        self
-    }
-
-    /// Seeds the starts. A seed gives the same fit on any number of threads.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
-        self
-    }
-
-    /// Stops when a step gains less log-likelihood than this for each observation. The default
-    /// is 1e-12.
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.settings.tolerance = tolerance;
-        self
-    }
-
-    /// Caps the iterations from each start. The default is 2,000.
-    pub fn max_iterations(mut self, iterations: usize) -> Self {
-        self.settings.max_iterations = iterations;
-        self
-    }
-
-    /// Turns standard errors on (the default) or off. They cost two passes over the data for
-    /// each parameter.
-    pub fn standard_errors(mut self, wanted: bool) -> Self {
-        self.settings.standard_errors = wanted;
-        self
-    }
-
-    /// Calls `callback` before each pass over the data. It cancels the fit by returning `Break`.
-    pub fn progress(
-        mut self,
-        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
-    ) -> Self {
-        self.settings.progress = Some(Callback::new(callback));
-        self
-    }
+    ssm_core::fit_settings!();
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///

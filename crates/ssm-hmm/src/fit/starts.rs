@@ -100,10 +100,7 @@ impl<'a, E: Estimable> Starts<'a, E> {
                 .map(|i| (1.0 - parent.transition[[i, i]] + 1e-3).powi(2) / (shares[i] + 1e-3)),
         )
         .spin(rng);
-        let donor = Roulette::new(
-            (0..self.states).map(|i| if i == spare { 0.0 } else { shares[i] + 1e-3 }),
-        )
-        .spin(rng);
+        let donor = (spare + rng.random_range(1..self.states)) % self.states;
 
         let (mut emissions, mut transition) = (parent.emissions.clone(), parent.transition.clone());
         let parameters = emissions[donor].parameters();

@@ -73,7 +73,7 @@ fn under_the_true_model_forecast_residuals_are_white_and_normal() {
     let data = model.simulate(20_000, rng).unwrap().values;
     let residuals = model.forecast_residuals(&data).unwrap().randomized(rng);
     assert!(residuals.normality_test().unwrap().p_value > 1e-4);
-    let lag_one = statistics::autocorrelation(&residuals.normal(), 1).unwrap()[1];
+    let lag_one = statistics::autocorrelation(residuals.normal(), 1).unwrap()[1];
     assert_abs_diff_eq!(lag_one, 0.0, epsilon = 4.0 / 20_000f64.sqrt());
 
     let wrong = Hmm::poisson(1).fit(&data).unwrap();

@@ -62,6 +62,10 @@ impl Arma {
             self.autocovariances[i.abs_diff(j)]
                 - dense_dot(&responses[..i.min(j)], &responses[i.abs_diff(j)..])
         });
-        [transition, noise, crate::covariance::repaired(&stationary, self.autocovariances[0])]
+        [
+            transition,
+            noise,
+            crate::covariance::repaired(&stationary, &vec![self.autocovariances[0].sqrt(); size]),
+        ]
     }
 }

@@ -9,7 +9,7 @@ use super::differencing::{self, DifferencingTest};
 use super::orders::Orders;
 use super::{Arima, Constant};
 use crate::Fit;
-use crate::fit::search::{self, Settings, settings_methods};
+use crate::fit::search::{self, Settings};
 use crate::regressors::Regressors;
 
 /// A candidate with a root this near the unit circle forecasts unreliably.
@@ -127,7 +127,7 @@ impl AutoArima {
         self
     }
 
-    settings_methods!();
+    ssm_core::fit_settings!();
 
     /// Runs the search.
     ///
@@ -172,11 +172,18 @@ impl AutoArima {
             let comparison = Comparison::new(candidates.iter().cloned())?;
             let best = points[comparison.ranking(Criterion::Aicc).first().copied().unwrap_or(0)];
             if is_settled {
-                return Ok(Selection {
-                    best: self.specification(orders, best).fit(&series)?,
-                    comparison,
-                    tests,
-                });
+                // The same starts as in the search give the same maximum, which has passed its checks.
+                let mut best = self.specification(orders, best).fit_with(&series, false)?;
+                if self.period > 1
+                    && self.differences[1].is_none()
+                    && tests.iter().all(|test| test.name == "KPSS")
+                {
+                    best.summary.warnings.push(
+                        "too few seasons to test for a seasonal difference, so none was taken"
+                            .into(),
+                    );
+                }
+                return Ok(Selection { best, comparison, tests });
             }
             pending = neighbours(best);
         }
@@ -242,7 +249,7 @@ fn candidate(arima: &Arima, series: &Series) -> Candidate {
         };
         Err(Error::undefined("its AICc", reason))
     };
-    Candidate::new(arima.to_string(), arima.estimate(series).and_then(screen))
+    Candidate::new(arima.to_string(), arima.estimate(series, false).and_then(screen))
 }
 
 /// The models with one order changed, both of a pair changed together, or the constant switched.

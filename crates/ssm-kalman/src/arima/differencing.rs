@@ -53,12 +53,16 @@ pub(super) fn kpss(values: &[f64]) -> Option<DifferencingTest> {
 /// number. `None` with fewer than two such values for each season.
 pub(super) fn seasonal_strength(values: &[f64], period: usize) -> Option<DifferencingTest> {
     let half = period / 2;
-    let detrend = |window: &[f64]| {
+    let detrend = |(window, value): (&[f64], &f64)| {
         let ends =
             if period.is_multiple_of(2) { (window[0] + window[2 * half]) / 2.0 } else { 0.0 };
-        window[half] - (window.iter().sum::<f64>() - ends) / period as f64
+        value - (window.iter().sum::<f64>() - ends) / period as f64
     };
-    let detrended: Vec<f64> = values.windows(2 * half + 1).map(detrend).collect();
+    let detrended: Vec<f64> = interpolated(values)
+        .windows(2 * half + 1)
+        .zip(values.iter().skip(half))
+        .map(detrend)
+        .collect();
     let count = detrended.iter().filter(|value| !value.is_nan()).count();
     let squares = |start: usize, stride: usize| {
         let present =
@@ -92,6 +96,17 @@ pub(super) fn residuals(values: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
         .enumerate()
         .map(|(step, value)| value - crate::kernel::matrix::dense_dot(&row(step), &slopes))
         .collect()
+}
+
+/// The values with inner gaps filled along straight lines, so that a gap spoils no average.
+fn interpolated(values: &[f64]) -> Vec<f64> {
+    let (mut filled, present) =
+        (values.to_vec(), (0..values.len()).filter(|&t| !values[t].is_nan()));
+    for (from, to) in present.clone().zip(present.skip(1)) {
+        let slope = (values[to] - values[from]) / (to - from) as f64;
+        (from + 1..to).for_each(|t| filled[t] = values[from] + slope * (t - from) as f64);
+    }
+    filled
 }
 
 fn average(values: impl Iterator<Item = f64> + Clone) -> f64 {

@@ -12,12 +12,14 @@ use super::{Arima, Constant};
 use crate::fit::search::{self, Search};
 use crate::regressors::Regressors;
 
+/// Default starts times observations is held to this, where that leaves five.
+const BUDGET: usize = 20_000;
 /// A root this near the unit circle makes the standard errors unreliable.
 const NEAR_UNIT_ROOT: f64 = 1.001;
 
 impl Arima {
-    /// The summary of the fit, and its iterations.
-    pub(super) fn estimate(&self, series: &Series) -> Result<(FitSummary, usize)> {
+    /// The summary of the fit, and its iterations. Unless `thorough`, it takes few starts.
+    pub(super) fn estimate(&self, series: &Series, thorough: bool) -> Result<(FitSummary, usize)> {
         crate::model::check_values(series, 1, 0)?;
         self.check(Some(series.steps()))?;
         let (orders, names) = (self.orders, self.names());
@@ -34,14 +36,12 @@ impl Arima {
         }
         let mut partial = Parameter::new("", 0.0, Domain::Interval { lower: -1.0, upper: 1.0 });
         partial.observations = white.count() as f64;
-        // Several maxima come from autoregressive and moving-average roots that nearly cancel.
-        let [p, q, seasonal_p, seasonal_q] = orders.lags;
-        let starts = 1 + 2 * (p.min(q) + seasonal_p.min(seasonal_q)).min(4);
+        let starts = self.default_starts(observations, thorough);
         let search = Search::new(&profile, &self.settings, observations, starts)?;
         let climb = search.best(&vec![partial; count], |parameters, rng| {
             parameters
                 .iter_mut()
-                .for_each(|parameter| parameter.value = rng.random_range(-0.9..0.9));
+                .for_each(|parameter| parameter.value = rng.random_range(-1.4..1.4f64).sin());
         })?;
 
         let coefficients = orders.coefficients_from(&climb.values());
@@ -84,13 +84,29 @@ impl Arima {
             let advice =
                 if name.ends_with("ar") { "another difference" } else { "one difference fewer" };
             summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}"));
-            if summary.status == FitStatus::Converged
+            if climb.converged
+                && name.ends_with("ar")
                 && orders.root_within(&coefficients, 1.0 + 1e-6).is_some()
             {
-                summary.status = FitStatus::Boundary;
+                // The search was stopped by the limit on stationarity, not by a maximum.
+                let is_exact = pass.variance() < 1e-8 * white.variance();
+                summary.status = if is_exact { FitStatus::Degenerate } else { FitStatus::Boundary };
+                summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);
             }
         }
         Ok((summary, climb.iterations))
+    }
+
+    /// Several maxima come from moving-average roots, most of all beside autoregressive ones.
+    fn default_starts(&self, observations: usize, thorough: bool) -> usize {
+        let [p, q, seasonal_p, seasonal_q] = self.orders.lags;
+        let mixed = p.min(q) + seasonal_p.min(seasonal_q);
+        let awkward = mixed + q.saturating_sub(1) + seasonal_q.saturating_sub(1);
+        if thorough {
+            (1 + 12 * awkward).min((BUDGET / observations).clamp(5, 40))
+        } else {
+            1 + 2 * mixed.min(4)
+        }
     }
 
     /// The regressors, after a column for any mean or drift.

@@ -5,7 +5,7 @@ mod auto;
 mod differencing;
 mod estimate;
 mod orders;
-mod polynomial;
+pub(crate) mod polynomial;
 mod profile;
 mod state_space;
 
@@ -18,7 +18,7 @@ use ndarray::{Array1, ArrayView1};
 use ssm_core::internal::check;
 use ssm_core::{Error, Result, Series};
 
-use crate::fit::search::{Settings, settings_methods};
+use crate::fit::search::Settings;
 use crate::regressors::Regressors;
 use crate::{Filter, Fit, Forecast, LinearGaussian};
 use orders::Orders;
@@ -102,7 +102,7 @@ impl Arima {
         self
     }
 
-    settings_methods!();
+    ssm_core::fit_settings!();
 
     /// (p, d, q).
     pub fn order(&self) -> (usize, usize, usize) {
@@ -155,11 +155,14 @@ impl Arima {
     /// If a setting or regressor is invalid; if the data are infinite, constant, too few or fitted
     /// exactly; if they cannot identify a regressor, which the error names; or if cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit<Self>> {
-        let series = data.into();
-        let (summary, iterations) = self.estimate(&series)?;
+        self.fit_with(&data.into(), true)
+    }
+
+    fn fit_with(&self, series: &Series, thorough: bool) -> Result<Fit<Self>> {
+        let (summary, iterations) = self.estimate(series, thorough)?;
         let model = self
             .model(&summary.estimates.iter().map(|estimate| estimate.value).collect::<Vec<_>>())?;
-        let filter = Filter::resume(model.last_state(&series)?, model, series.steps());
+        let filter = Filter::resume(model.last_state(series)?, model, series.steps());
         Ok(Fit { filter, summary, iterations, detail: self.clone() })
     }
 

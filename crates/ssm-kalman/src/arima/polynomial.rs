@@ -30,7 +30,7 @@ fn step_up(coefficients: &mut Vec<f64>, partial: f64) {
 
 /// The autoregression with these partial autocorrelations. It is stationary exactly when they
 /// are all strictly between -1 and 1.
-pub(super) fn from_partials(partials: &[f64]) -> Vec<f64> {
+pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
     let mut coefficients = Vec::with_capacity(partials.len());
     partials.iter().for_each(|&partial| step_up(&mut coefficients, partial));
     coefficients

@@ -1,6 +1,7 @@
 //! Maximum likelihood: a [`Specification`] goes in and a [`Fit`] comes out.
 
 mod fitted;
+mod scales;
 mod score;
 pub(crate) mod search;
 mod specification;

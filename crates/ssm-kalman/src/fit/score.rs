@@ -10,6 +10,7 @@ use super::search::Likelihood;
 use crate::LinearGaussian;
 use crate::kernel::backward::Backward;
 use crate::kernel::matrix::Matrix;
+use crate::kernel::totals::Totals;
 
 pub(super) type Build = dyn Fn(&[f64]) -> Result<LinearGaussian> + Send + Sync;
 
@@ -29,6 +30,10 @@ impl ModelLikelihood<'_> {
                 && model.diffuse_states() == self.first.diffuse_states()
         };
         (self.build)(values).ok().filter(is_alike)
+    }
+
+    pub(super) fn totals(&self, values: &[f64]) -> Option<Totals> {
+        Some(self.model(values)?.last_state(self.series).ok()?.totals)
     }
 
     /// The models just either side of a parameter's value, and the gap between the two values,
@@ -63,7 +68,7 @@ impl ModelLikelihood<'_> {
 
 impl Likelihood for ModelLikelihood<'_> {
     fn value(&self, values: &[f64]) -> Option<f64> {
-        Some(self.model(values)?.last_state(self.series).ok()?.totals.log_likelihood())
+        Some(self.totals(values)?.log_likelihood())
     }
 
     fn with_gradient(

@@ -25,58 +25,12 @@ impl Default for Settings {
             starts: None,
             seed: DEFAULT_SEED,
             tolerance: 1e-12,
-            max_iterations: 1000,
+            max_iterations: 2000,
             standard_errors: true,
             progress: None,
         }
     }
 }
-
-/// The builder methods of a type with a `settings` field.
-macro_rules! settings_methods {
-    () => {
-        /// Sets the number of starts. The first is fixed, and the others are random.
-        pub fn starts(mut self, starts: usize) -> Self {
-            self.settings.starts = Some(starts);
-            self
-        }
-
-        /// Seeds the starts. A seed gives the same fit on any number of threads.
-        pub fn seed(mut self, seed: u64) -> Self {
-            self.settings.seed = seed;
-            self
-        }
-
-        /// Stops when a step gains less log-likelihood than this for each observation. The
-        /// default is 1e-12.
-        pub fn tolerance(mut self, tolerance: f64) -> Self {
-            self.settings.tolerance = tolerance;
-            self
-        }
-
-        /// Caps the iterations from each start. The default is 1,000.
-        pub fn max_iterations(mut self, iterations: usize) -> Self {
-            self.settings.max_iterations = iterations;
-            self
-        }
-
-        /// Turns standard errors on (the default) or off.
-        pub fn standard_errors(mut self, wanted: bool) -> Self {
-            self.settings.standard_errors = wanted;
-            self
-        }
-
-        /// Calls `callback` at each step of the search. It cancels the fit by returning `Break`.
-        pub fn progress(
-            mut self,
-            callback: impl Fn(ssm_core::Progress) -> std::ops::ControlFlow<()> + Send + Sync + 'static,
-        ) -> Self {
-            self.settings.progress = Some(ssm_core::internal::progress::Callback::new(callback));
-            self
-        }
-    };
-}
-pub(crate) use settings_methods;
 
 /// A log-likelihood to maximise.
 pub(crate) trait Likelihood: Sync {
@@ -111,7 +65,7 @@ pub(crate) struct Climb {
 
 impl Climb {
     pub(crate) fn values(&self) -> Vec<f64> {
-        self.parameters.iter().map(|parameter| parameter.value).collect()
+        super::scales::values(&self.parameters)
     }
 
     pub(crate) fn status(&self) -> FitStatus {

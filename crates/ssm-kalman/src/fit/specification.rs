@@ -7,20 +7,24 @@ use ssm_core::internal::estimate;
 use ssm_core::rand::Rng;
 use ssm_core::{Domain, FitSummary, Parameter, Result, Series};
 
-use super::Fit;
 use super::score::{Build, ModelLikelihood};
-use super::search::{self, Likelihood, Search, Settings, settings_methods};
+use super::search::{self, Search, Settings};
+use super::{Fit, scales};
 use crate::{Filter, LinearGaussian};
+use ssm_core::random::Generator;
 
-/// Default starts times observations is held to this, from 2 to `MOST_STARTS`.
+/// Default starts times observations is held to this, where that leaves two.
 const BUDGET: usize = 60_000;
-const MOST_STARTS: usize = 6;
+const FINISHING_ROUNDS: usize = 8;
+
+/// Makes the estimates that a summary shows from the values that the search moves.
+pub(crate) type Report<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
 /// Any [`LinearGaussian`] model as a function of some parameters.
 ///
 /// The function may return an error for values that make no model, and the search backs away.
 /// Variances need start only in about the right proportion to one another: they are first scaled
-/// together to the data.
+/// together to the data. The scale of a real parameter is likewise measured before the search.
 ///
 /// ```
 /// use ssm_kalman::{Domain, LinearGaussian, Parameter, Specification, random::stream};
@@ -65,7 +69,7 @@ impl Specification {
         Self { name: name.into(), ..self }
     }
 
-    settings_methods!();
+    ssm_core::fit_settings!();
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///
@@ -75,15 +79,13 @@ impl Specification {
     /// or if the fit is cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit> {
         let series = data.into();
-        self.fit_as(&series, &series)
+        self.fit_as(&series, &series, &<[f64]>::to_vec)
     }
 
     /// Searches on `stand_in`, which has the same likelihood as `series` for every model.
-    pub(crate) fn fit_as(&self, stand_in: &Series, series: &Series) -> Result<Fit> {
+    pub(crate) fn fit_as(&self, stand_in: &Series, series: &Series, report: Report) -> Result<Fit> {
         self.parameters.iter().try_for_each(estimate::check_start)?;
-        let first = (self.build)(
-            &self.parameters.iter().map(|parameter| parameter.value).collect::<Vec<_>>(),
-        )?;
+        let first = (self.build)(&scales::values(&self.parameters))?;
         crate::model::check_values(series, first.dimension(), 0)?;
         let free_parameters = estimate::free_parameters(&self.parameters);
         let observations =
@@ -94,25 +96,26 @@ impl Specification {
         }
 
         let likelihood = ModelLikelihood { build: &*self.build, series: stand_in, first: &first };
-        let start = self.scaled_start(&likelihood, totals.best_scale(), observations);
-        let variances = start.iter().filter(|parameter| is_variance(parameter)).count();
-        let starts = if variances < 2 { 1 } else { (BUDGET / observations).clamp(2, MOST_STARTS) };
+        let mut start = self.parameters.clone();
+        start.iter_mut().for_each(|parameter| parameter.observations *= observations as f64);
+        scales::settle(&mut start, &likelihood);
+        let starts = if free_parameters < 2 {
+            1
+        } else {
+            (BUDGET / observations).clamp(2, 2 * free_parameters + 2)
+        };
         let search = Search::new(&likelihood, &self.settings, observations, starts)?;
-        let mut climb = search.best(&start, |parameters, rng| {
-            for parameter in parameters.iter_mut().filter(|parameter| is_variance(parameter)) {
-                parameter.value *= 10f64.powf(rng.random_range(-4.0..0.5));
+        let mut climb = search.best(&start, scatter)?;
+        // Values can end many decades from their start, so the last steps use their own scales.
+        for _ in 0..FINISHING_ROUNDS {
+            let before = climb.log_likelihood;
+            if climb.converged {
+                scales::refresh(&mut climb.parameters, &likelihood);
+                climb = search.climb(&climb.parameters, climb.iterations)?;
             }
-        })?;
-        // Variances can end many decades from their start, so the last steps use their own scale.
-        if climb.converged {
-            for parameter in climb
-                .parameters
-                .iter_mut()
-                .filter(|parameter| is_variance(parameter) && parameter.value > 0.0)
-            {
-                parameter.domain = Domain::NonNegative { scale: parameter.value };
+            if climb.log_likelihood - before < 1e-3 {
+                break;
             }
-            climb = search.climb(&climb.parameters, climb.iterations)?;
         }
 
         let model = (self.build)(&climb.values())?;
@@ -126,38 +129,37 @@ impl Specification {
         );
         summary.diffuse_observations = totals.diffuse;
         summary.estimates = climb.parameters.iter().map(estimate::to_estimate).collect();
+        summary
+            .estimates
+            .iter_mut()
+            .zip(report(&climb.values()))
+            .for_each(|(estimate, value)| estimate.value = value);
         if free_parameters > 0 && totals.is_exact_fit(search::magnitude(series)) {
             return Err(search::exact_fit());
         }
-        search.conclude(&climb, &<[f64]>::to_vec, &mut summary)?;
+        search.conclude(&climb, report, &mut summary)?;
         let filter = Filter::resume(model.last_state(series)?, model, series.steps());
         Ok(Fit { filter, summary, iterations: climb.iterations, detail: () })
     }
-
-    /// The start, with every variance multiplied by `scale` if that fits better.
-    fn scaled_start(
-        &self,
-        likelihood: &ModelLikelihood,
-        scale: f64,
-        observations: usize,
-    ) -> Vec<Parameter> {
-        let mut plain = self.parameters.clone();
-        plain.iter_mut().for_each(|parameter| parameter.observations *= observations as f64);
-        let mut scaled = plain.clone();
-        for parameter in &mut scaled {
-            if let Domain::NonNegative { scale: unit } = &mut parameter.domain {
-                (parameter.value, *unit) = (parameter.value * scale, *unit * scale);
-            }
-        }
-        let height = |parameters: &[Parameter]| {
-            likelihood.value(&parameters.iter().map(|p| p.value).collect::<Vec<_>>())
-        };
-        if height(&scaled) > height(&plain) { scaled } else { plain }
-    }
 }
 
-fn is_variance(parameter: &Parameter) -> bool {
-    matches!(parameter.domain, Domain::NonNegative { .. })
+/// Moves a start at random, leaving real parameters alone since their range is unknown.
+fn scatter(parameters: &mut [Parameter], rng: &mut Generator) {
+    let moves_all: bool = rng.random();
+    for parameter in parameters {
+        match parameter.domain {
+            Domain::NonNegative { .. } => {
+                parameter.value *= 10f64.powf(rng.random_range(-4.0..0.5))
+            }
+            Domain::Positive if moves_all => {
+                parameter.value *= 10f64.powf(rng.random_range(-0.7..0.7))
+            }
+            Domain::Interval { lower, upper } if moves_all => {
+                parameter.value = lower + (upper - lower) * rng.random_range(0.05..0.99)
+            }
+            _ => {}
+        }
+    }
 }
 
 impl fmt::Debug for Specification {

@@ -4,6 +4,7 @@ use ndarray::{Array2, aview1};
 use ssm_core::{Result, Series};
 
 use super::forward::SYMMETRY_PERIOD;
+use super::gaps::{self, dwarfs};
 use super::history::History;
 use super::matrix::{Matrix, add_scaled, dense_dot};
 use super::regression::Regression;
@@ -34,6 +35,11 @@ pub(crate) struct Backward<'a> {
     pub(crate) coupling: Matrix,
     /// From the last `smooth_state`: the state's loading on that error.
     pub(crate) spread: Matrix,
+    /// The smoothed covariance of the step after, given δ, if `has_later`.
+    later: Matrix,
+    has_later: bool,
+    /// Whether that came from `gaps::step_back`.
+    careful: bool,
     dynamics: Dynamics,
     measurements: Measurements,
     scratch: [Matrix; 3],
@@ -61,6 +67,9 @@ impl<'a> Backward<'a> {
             curvature: zeros.clone(),
             coupling: zeros.clone(),
             spread: zeros.clone(),
+            later: zeros.clone(),
+            has_later: false,
+            careful: false,
             dynamics: Dynamics::new(model, true),
             measurements: Measurements::new(model),
             rows: [(); 2].map(|()| zeros.zero_row()),
@@ -83,6 +92,7 @@ impl<'a> Backward<'a> {
     fn unfold(&mut self) -> Array2<f64> {
         let (stretch, states) = (&self.history.stretch, self.model.states());
         let ((estimate, factor), size) = (stretch.regression.solve(), stretch.regression.size());
+        self.has_later = false;
         self.incomplete =
             stretch.regression.first_unidentified().map(|_| stretch.regression.clone());
         let mut factor = Array2::from_shape_fn((size, size), |(i, j)| factor[i * size + j]);
@@ -144,24 +154,55 @@ impl<'a> Backward<'a> {
             }
             first.set_product(1.0, &state.columns, &self.estimate_factor, None);
             spread.set_product(-1.0, &state.covariance, &self.coupling, Some(first));
-            first.copy_from(spread);
-            first.transpose();
-            total.set_product(1.0, spread, first, Some(&state.covariance));
         }
-        let prior = if diffuse > 0 { &*total } else { &state.covariance };
-        if covariance.len() == states {
+
+        // Just after a long gap P is far above the result, and P - P N P would lose every digit.
+        let earlier = (step - stretch.first_step)
+            .checked_sub(1)
+            .map(|index| &stretch.states[index].covariance);
+        let may_cancel_next = earlier.is_none_or(|earlier| dwarfs(earlier, &state.covariance));
+        if covariance.len() == states && diffuse == 0 && !may_cancel_next && !self.has_later {
             self.curvature.half_quadratic_forms(&state.covariance, row);
-            for ((variance, half), prior) in covariance.iter_mut().zip(&*row).zip(prior.diagonal())
+            for ((variance, half), prior) in
+                covariance.iter_mut().zip(&*row).zip(state.covariance.diagonal())
             {
                 *variance = (prior - 2.0 * half).max(0.0);
             }
-            if diffuse > 0 {
-                let unknown = covariance.iter_mut().zip(&*mean).filter(|(_, mean)| mean.is_nan());
-                unknown.for_each(|(variance, _)| *variance = f64::INFINITY);
+            return;
+        }
+        first.set_product(1.0, &self.curvature, &state.covariance, None);
+        second.set_product(-1.0, &state.covariance, first, Some(&state.covariance));
+        // N itself has lost digits by then, so the careful form goes on to the start of the gap.
+        let in_gap = self
+            .series
+            .rows()
+            .nth(step + 1)
+            .is_some_and(|row| row.iter().any(|value| value.is_nan()));
+        let cancels = self.has_later
+            && ((self.careful && in_gap)
+                || dwarfs(&state.covariance, second)
+                || dwarfs(&state.covariance, &self.later));
+        self.careful = cancels;
+        if cancels {
+            second.load(&gaps::step_back(self.model, step, &state.covariance, &self.later));
+        }
+        self.has_later = cancels || may_cancel_next;
+        if self.has_later {
+            self.later.copy_from(second);
+        }
+        if diffuse > 0 {
+            first.copy_from(spread);
+            first.transpose();
+            total.set_product(1.0, spread, first, Some(second));
+            std::mem::swap(total, second);
+        }
+        if covariance.len() == states {
+            for ((variance, found), mean) in
+                covariance.iter_mut().zip(second.diagonal()).zip(&*mean)
+            {
+                *variance = if mean.is_nan() { f64::INFINITY } else { found.max(0.0) };
             }
         } else {
-            first.set_product(1.0, &self.curvature, &state.covariance, None);
-            second.set_product(-1.0, &state.covariance, first, Some(prior));
             for (output, row) in covariance.chunks_exact_mut(states).zip(second.rows(states)) {
                 output.copy_from_slice(row);
             }

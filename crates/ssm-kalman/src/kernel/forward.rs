@@ -2,9 +2,12 @@
 
 use ssm_core::{Error, Result};
 
+use super::exact::{
+    CANCELLED, clear_known_directions, clear_known_states, largest_variance, moved_sds,
+    rounding_sds,
+};
 use super::matrix::{Matrix, add_scaled};
 use super::regression::{Outcome, grow};
-use super::sparse::Terms;
 use super::state::{Moments, State};
 use super::system::{Dynamics, Measurements};
 use super::{scalar, square_root};
@@ -12,8 +15,10 @@ use crate::LinearGaussian;
 
 /// Folding δ in may multiply a variance by this much. Smoothing then loses up to four digits.
 const COLLAPSE_GROWTH: f64 = 100.0;
-/// A variance this small beside those it was computed from is rounding error.
-const CANCELLED: f64 = 8.0 * f64::EPSILON;
+/// Where the past can fix a value exactly, a variance this small beside its parts is none.
+const NEGLIGIBLE: f64 = 1e-12;
+/// An observation this much more precise than its prediction gets a second pass.
+const PRECISE: f64 = 1e5;
 /// A value that the model fixes exactly may miss by this share of its size.
 const EXACT: f64 = 1e-10;
 /// Steps between corrections of the asymmetry that rounding leaves.
@@ -52,6 +57,7 @@ pub(crate) struct Forward {
     /// Whether the covariance has stopped changing, so that those can be used again.
     steady: bool,
 
+    may_be_exact: bool,
     previous: Matrix,
     scratch: Matrix,
     moments: Moments,
@@ -70,6 +76,7 @@ impl Forward {
             gains: scratch.zero_row().repeat(model.dimension()),
             variances: vec![0.0; model.dimension()],
             steady: false,
+            may_be_exact: model.may_be_exact,
 
             moments: Moments::with_room(model.states()),
             row: scratch.zero_row(),
@@ -148,7 +155,9 @@ impl Forward {
             self.steady =
                 model.has_constant_covariances() && has_settled(&self.previous, &state.covariance);
         }
-        if state.diffuse() > 0 && (state.steps.is_power_of_two() || state.steps.is_multiple_of(256))
+        if is_complete
+            && state.diffuse() > 0
+            && (state.steps.is_power_of_two() || state.steps.is_multiple_of(256))
         {
             state.try_collapse(COLLAPSE_GROWTH, &mut self.moments);
             self.steady &= state.diffuse() > 0;
@@ -160,6 +169,8 @@ impl Forward {
     fn predict(&mut self, model: &LinearGaussian, state: &mut State, step: usize) {
         self.dynamics.load(model, step);
         let Dynamics { transition, intercept, noise, noise_factor, .. } = &self.dynamics;
+        let sds = (self.may_be_exact && !self.steady)
+            .then(|| moved_sds(&transition.sparse, &state.covariance));
         let is_plain = !self.steady && state.factor.is_none();
         let covariance = is_plain.then_some((&mut state.covariance, Some(noise)));
         transition.apply((&mut state.mean, intercept), covariance, &mut self.scratch);
@@ -178,6 +189,9 @@ impl Forward {
             factor.copy_from(noise_factor);
             square_root::merge(factor, &mut self.scratch, &mut self.pivot);
             square_root::square(factor, &mut state.covariance, &mut self.scratch);
+        }
+        if let Some(sds) = sds {
+            clear_known_directions(state, &sds);
         }
     }
 
@@ -241,6 +255,7 @@ impl Forward {
                 (self.measurements.signal(series, cross), CANCELLED)
             }
         };
+        let rounding = if self.may_be_exact { NEGLIGIBLE } else { rounding };
         if signal <= 0.0
             || (noise == 0.0 && signal <= rounding * largest_variance(loadings, &state.covariance))
         {
@@ -249,37 +264,24 @@ impl Forward {
         }
         let variance = signal + noise;
         let precision = variance.recip();
+        let sds =
+            (noise == 0.0 && self.may_be_exact).then(|| rounding_sds(state, loadings, variance));
         match &mut state.factor {
             Some(factor) => square_root::condition(factor, cross, &self.exposure, noise, variance),
             None => state.covariance.add_outer(-precision, cross, cross),
         }
         gain.iter_mut().zip(&*cross).for_each(|(gain, cross)| *gain = cross * precision);
-        if noise == 0.0 {
+        if let Some(sds) = sds {
+            clear_known_directions(state, &sds);
+        } else if noise == 0.0 {
             clear_known_states(state, gain, cross);
+        } else if signal > PRECISE * noise && state.factor.is_none() {
+            // P z should now be K h, far below the subtraction's rounding. Joseph's form restores it.
+            state.covariance.combine(loadings, cross);
+            add_scaled(cross, -noise, gain);
+            state.covariance.update_curvature(cross, gain, self.measurements.signal(series, cross));
         }
         variance
-    }
-}
-
-/// The variance that z'x would have if the states were perfectly correlated.
-fn largest_variance(loadings: &Terms, covariance: &Matrix) -> f64 {
-    let sds = loadings.iter().map(|&(i, loading)| loading.abs() * covariance[i][i].max(0.0).sqrt());
-    sds.sum::<f64>().powi(2)
-}
-
-/// A state that an exact observation has fixed must keep no variance from rounding.
-fn clear_known_states(state: &mut State, gain: &[f64], cross: &[f64]) {
-    let size = state.covariance.size();
-    for i in 0..size {
-        let removed = gain[i] * cross[i];
-        if let Some(factor) = &mut state.factor {
-            if factor[i].iter().map(|x| x * x).sum::<f64>() <= CANCELLED * CANCELLED * removed {
-                factor[i].fill(0.0);
-            }
-        } else if removed > 0.0 && state.covariance[i][i] <= CANCELLED * removed {
-            state.covariance[i].fill(0.0);
-            (0..size).for_each(|j| state.covariance[j][i] = 0.0);
-        }
     }
 }
 

@@ -7,7 +7,9 @@
 //! when the first observations barely identify δ, as with a long seasonal period.
 
 pub(crate) mod backward;
+mod exact;
 pub(crate) mod forward;
+mod gaps;
 mod history;
 pub(crate) mod matrix;
 mod products;

@@ -69,7 +69,10 @@ impl Regression {
                 upper.iter_mut().zip(rest).for_each(|(entry, later)| *entry = *later / loading);
                 (self.estimates[j], self.variances[j]) =
                     (value / loading, variance / loading / loading);
-                return Outcome::Diffuse { pivot: loading };
+                // An overflow here would pass for no information, so it spoils the likelihood instead.
+                return Outcome::Diffuse {
+                    pivot: if self.variances[j].is_finite() { loading } else { f64::NAN },
+                };
             }
             if !is_complete {
                 grow(&mut sizes[j + 1..], loading, upper);

@@ -118,9 +118,14 @@ impl State {
                 && dense_dot(spread, spread) <= growth * self.covariance[i][i].max(0.0)
         };
         if !moments.spread.chunks_exact(diffuse).enumerate().all(is_small) {
-            // The columns start at 1 and may decay for ever, and subnormal arithmetic is slow.
-            for i in 0..states {
-                self.columns[i].iter_mut().filter(|x| x.abs() < 1e-100).for_each(|x| *x = 0.0);
+            // A column may decay for ever once it has been seen, and subnormal arithmetic is slow.
+            for j in 0..diffuse {
+                let seen = self.sizes[j..].iter().step_by(diffuse).fold(0.0, |a: f64, b| a.max(*b));
+                for i in 0..states {
+                    if self.columns[i][j].abs() < 1e-100 * seen {
+                        self.columns[i][j] = 0.0;
+                    }
+                }
             }
             return;
         }

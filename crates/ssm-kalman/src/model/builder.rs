@@ -114,6 +114,12 @@ impl Builder {
                 state_covariance.view(0),
             )?,
             correlated,
+            may_be_exact: has_noiseless_direction(
+                &design,
+                &state_covariance,
+                &observation_covariance,
+                steps,
+            ),
             transition,
             state_intercept,
             state_covariance,
@@ -125,4 +131,21 @@ impl Builder {
             steps,
         })
     }
+}
+
+/// Whether Z Q Z' + H is singular at any step.
+fn has_noiseless_direction(
+    design: &Varying<2>,
+    state_noise: &Varying<2>,
+    noise: &Varying<2>,
+    steps: Option<usize>,
+) -> bool {
+    let varies = design.varies() || state_noise.varies() || noise.varies();
+    let series = design.rows();
+    noise.all().any(|values| covariance::is_singular(values, series))
+        && (0..steps.filter(|_| varies).unwrap_or(1)).any(|step| {
+            let loadings = design.view(step);
+            let total = loadings.dot(&state_noise.view(step)).dot(&loadings.t()) + noise.view(step);
+            covariance::is_singular(&total.iter().copied().collect::<Vec<_>>(), series)
+        })
 }

@@ -14,7 +14,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use ssm_core::internal::check;
 use ssm_core::{Error, Result, Series};
 
-use crate::kernel::state::{Moments, State};
+use crate::kernel::state::State;
 
 /// A linear Gaussian state-space model with known parameters:
 ///
@@ -53,6 +53,8 @@ pub struct LinearGaussian {
     pub(crate) square_root: bool,
     /// Whether any H has an entry off its diagonal.
     pub(crate) correlated: bool,
+    /// Whether the past can fix an observation exactly, because no new noise need reach it.
+    pub(crate) may_be_exact: bool,
     steps: Option<usize>,
 }
 
@@ -138,22 +140,37 @@ impl LinearGaussian {
         self.check_reach(series.steps()).map(|()| series)
     }
 
-    /// Checks that the data behind `state` have determined every state.
+    /// Checks that there were enough data behind `state`, and that they determined every constant
+    /// state, such as a coefficient. Others may stay unknown, as in a season never observed.
     pub(crate) fn check_identified(&self, state: &State) -> Result<()> {
-        let Some(column) = state.regression.first_unidentified() else { return Ok(()) };
-        let mut moments = Moments::default();
-        state.moments(&mut moments);
-        // A diffuse state that is never seen, and has left no trace, does no harm.
-        let mut unknown = (0..self.states()).rev().filter(|&i| moments.mean[i].is_nan());
-        let culprit = unknown.clone().find(|&i| i == self.start.diffuse[column]).or(unknown.next());
-        let Some(culprit) = culprit else { return Ok(()) };
+        let unknown = state
+            .regression
+            .variances
+            .iter()
+            .zip(&self.start.diffuse)
+            .filter(|(variance, _)| variance.is_infinite());
+        let mut unknown = unknown.map(|(_, &i)| i).peekable();
         let available = state.totals.predicted + state.totals.diffuse;
-        if available < state.diffuse() {
+        if unknown.peek().is_some() && available < state.diffuse() {
             return Err(Error::too_few(state.diffuse(), available));
         }
-        Err(unidentified(
-            &self.state_names.get(culprit).cloned().unwrap_or_else(|| format!("state {culprit}")),
-        ))
+        let is_constant = |&i: &usize| {
+            let moves = self
+                .transition
+                .view(0)
+                .row(i)
+                .iter()
+                .enumerate()
+                .any(|(j, &value)| value != f64::from(i == j));
+            !moves && self.state_covariance.view(0)[[i, i]] == 0.0
+        };
+        unknown.find(is_constant).map_or(Ok(()), |culprit| Err(self.unidentified(culprit)))
+    }
+
+    pub(crate) fn unidentified(&self, state: usize) -> Error {
+        unidentified(
+            &self.state_names.get(state).cloned().unwrap_or_else(|| format!("state {state}")),
+        )
     }
 }
 

@@ -59,10 +59,12 @@ impl Fit<Structural> {
     /// Smooths `data`, usually the fitted series, and names its parts.
     ///
     /// # Errors
-    /// As for [`LinearGaussian::smooth`](crate::LinearGaussian::smooth).
+    /// As for [`LinearGaussian::smooth`](crate::LinearGaussian::smooth), and if a season is
+    /// never observed, since the level and the seasonal then cannot be told apart.
     pub fn components<'a>(&self, data: impl Into<Series<'a>>) -> Result<Components> {
         let (series, model) = (data.into(), self.model());
         let states = model.smooth(&series)?.states;
+        model.check_determined(&states)?;
         let (steps, size) = states.means.dim();
         let observed = |name: &str, range: std::ops::Range<usize>| {
             let moments = (0..steps).map(|step| {

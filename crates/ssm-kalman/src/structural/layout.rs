@@ -95,6 +95,21 @@ impl Layout {
             .collect()
     }
 
+    /// Where in the free parameters lies each autoregression that has none of its coefficients fixed.
+    pub(super) fn free_autoregressions(&self) -> Vec<Range<usize>> {
+        let free_before =
+            |index: usize| self.parameters[..index].iter().filter(|(_, fixed)| !fixed).count();
+        let all =
+            self.parts.iter().filter(|placed| matches!(placed.part, Part::Autoregressive { .. }));
+        let ranges = all.map(|placed| {
+            (
+                placed.states.len(),
+                free_before(placed.parameters.start + 1)..free_before(placed.parameters.end),
+            )
+        });
+        ranges.filter(|(order, range)| range.len() == *order).map(|(_, range)| range).collect()
+    }
+
     /// The model, given a value for each free parameter.
     pub(super) fn model(&self, free: &[f64]) -> Result<LinearGaussian> {
         let mut free = free.iter().copied();

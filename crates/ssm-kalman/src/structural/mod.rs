@@ -8,13 +8,17 @@ pub use components::{Component, Components};
 
 use std::fmt;
 
-use ssm_core::{Error, Estimate, Result, Series};
+use crate::arima::polynomial::from_partials;
+use ssm_core::{Domain, Error, Estimate, FitStatus, Result, Series};
 
-use crate::fit::search::{self, Settings, settings_methods};
+use crate::fit::search::{self, Settings};
 use crate::regressors::Regressors;
 use crate::{Fit, Forecast, LinearGaussian, Specification};
 use layout::Layout;
 use part::Part;
+
+/// The largest partial autocorrelation of an autoregressive part. Beyond it lies a second trend.
+const MOST_PARTIAL: f64 = 0.999;
 
 /// A series as the sum of a trend, any other parts, and noise of `observation_variance`.
 ///
@@ -85,6 +89,9 @@ impl Structural {
     }
 
     /// Adds a constant coefficient times `values`, which has one value for each step.
+    ///
+    /// The coefficient is integrated out, so the likelihood depends on the units of `values`. Judge
+    /// a regressor by its standard error, and compare by AIC only models with the same ones.
     pub fn regressor<'a>(mut self, name: impl Into<String>, values: impl Into<Series<'a>>) -> Self {
         self.regressors.push(name.into(), &values.into());
         self
@@ -96,7 +103,7 @@ impl Structural {
         self
     }
 
-    settings_methods!();
+    ssm_core::fit_settings!();
 
     /// The model, once every parameter is [fixed](Self::fix).
     ///
@@ -125,19 +132,36 @@ impl Structural {
             Some(series.steps()),
             typical_variance(&series) / (self.parts.len() + 1) as f64,
         )?;
+        // Partial autocorrelations keep an autoregression stationary, where coefficients would
+        // leave the search to crawl along a wall.
+        let (mut parameters, autoregressions) = (layout.free(), layout.free_autoregressions());
+        for index in autoregressions.iter().cloned().flatten() {
+            parameters[index].domain =
+                Domain::Interval { lower: -MOST_PARTIAL, upper: MOST_PARTIAL };
+        }
+        let report = move |values: &[f64]| {
+            let mut natural = values.to_vec();
+            for range in autoregressions.iter().cloned() {
+                natural[range.clone()].copy_from_slice(&from_partials(&values[range]));
+            }
+            natural
+        };
+        let natural = report.clone();
         let mut specification =
-            Specification::new(layout.free(), move |values| layout.model(values))
+            Specification::new(parameters, move |values| layout.model(&natural(values)))
                 .name(self.to_string());
         specification.settings = self.settings.clone();
         let Fit { filter, mut summary, iterations, .. } =
-            specification.fit_as(&search::centred(&series).0.into(), &series)?;
+            specification.fit_as(&search::centred(&series).0.into(), &series, &report)?;
 
         let (mean, covariance) = (filter.mean(), filter.covariance());
         for (state, name) in
             (mean.len() - self.regressors.names.len()..).zip(&self.regressors.names)
         {
             let mut estimate = Estimate::new(name, mean[state]);
-            estimate.standard_error = Some(covariance[[state, state]].sqrt());
+            estimate.standard_error = Some(covariance[[state, state]].sqrt()).filter(|_| {
+                self.settings.standard_errors && summary.status != FitStatus::IterationLimit
+            });
             summary.estimates.push(estimate);
         }
         Ok(Fit { filter, summary, iterations, detail: self.clone() })

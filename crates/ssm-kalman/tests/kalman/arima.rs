@@ -116,7 +116,7 @@ fn forecasts_use_future_regressors() {
 
 #[test]
 fn an_overdifferenced_series_ends_on_the_edge_of_invertibility() {
-    let fit = Arima::new(0, 2, 1).fit(&nile()).unwrap();
+    let fit = Arima::new(0, 2, 1).fit(nile()).unwrap();
     let ma = fit.summary().estimate("ma[1]").unwrap();
     assert_eq!(
         (fit.status(), ma.value, ma.on_boundary, ma.standard_error),
@@ -133,7 +133,7 @@ fn an_explosive_series_still_gets_a_stationary_model() {
 
 #[test]
 fn the_search_explains_its_differences_and_its_rejections() {
-    let selection = Arima::auto().period(12).fit(&log_passengers()).unwrap();
+    let selection = Arima::auto().period(12).fit(log_passengers()).unwrap();
     let tests: Vec<_> =
         selection.differencing_tests().iter().map(|test| (test.name, test.rejects())).collect();
     assert_eq!(tests, [("seasonal strength", true), ("KPSS", true), ("KPSS", false)]);
@@ -147,9 +147,26 @@ fn the_search_explains_its_differences_and_its_rejections() {
         epsilon = 1e-5
     );
 
-    let overdifferenced = Arima::auto().differences(2).fit(&nile()).unwrap();
+    let overdifferenced = Arima::auto().differences(2).fit(nile()).unwrap();
     assert!(
         overdifferenced.to_string().contains("the ma polynomial has a root within 1%"),
         "{overdifferenced}"
     );
+}
+
+#[test]
+fn default_starts_find_what_many_more_do() {
+    for arima in [Arima::new(2, 1, 2), Arima::new(0, 2, 2), Arima::new(1, 1, 1)] {
+        let (default, many) = (
+            arima.fit(log_passengers()).unwrap(),
+            arima.starts(200).seed(1).fit(log_passengers()).unwrap(),
+        );
+        assert_abs_diff_eq!(default.log_likelihood(), many.log_likelihood(), epsilon = 1e-4);
+    }
+}
+
+#[test]
+fn a_series_that_an_autoregression_repeats_exactly_is_degenerate() {
+    let fit = Arima::new(1, 0, 0).fit([0.0, 1.0].repeat(10)).unwrap();
+    assert_eq!((fit.status(), fit.aic()), (FitStatus::Degenerate, None));
 }

@@ -178,7 +178,7 @@ fn components_add_up_and_forecasts_use_future_regressors() {
 #[test]
 fn a_local_level_is_an_integrated_moving_average() {
     let (level, arima) =
-        (Structural::level().fit(&nile()).unwrap(), Arima::new(0, 1, 1).fit(&nile()).unwrap());
+        (Structural::level().fit(nile()).unwrap(), Arima::new(0, 1, 1).fit(nile()).unwrap());
     assert_abs_diff_eq!(level.log_likelihood(), arima.log_likelihood(), epsilon = 1e-8);
     assert_abs_diff_eq!(level.bic().unwrap(), arima.bic().unwrap(), epsilon = 1e-7);
     let intervals = [level.forecast(5), arima.forecast(5)]
@@ -189,13 +189,13 @@ fn a_local_level_is_an_integrated_moving_average() {
 #[test]
 fn standard_errors_match_the_curvature_of_the_likelihood() {
     let (fit, names) =
-        (Structural::level().fit(&nile()).unwrap(), ["observation_variance", "level_variance"]);
+        (Structural::level().fit(nile()).unwrap(), ["observation_variance", "level_variance"]);
     let at = names.map(|name| estimate(&fit, name).0);
     let moved = |(i, a): (usize, f64), (j, b): (usize, f64)| {
         let mut x = at;
         x[i] += a * 1e-3 * at[i];
         x[j] += b * 1e-3 * at[j];
-        a * b * local_level(x[0], x[1]).model().unwrap().log_likelihood(&nile()).unwrap()
+        a * b * local_level(x[0], x[1]).model().unwrap().log_likelihood(nile()).unwrap()
     };
     let information = DMatrix::from_fn(2, 2, |i, j| {
         let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)]
@@ -242,6 +242,33 @@ fn a_model_of_one_s_own_is_fitted_from_starts_in_the_wrong_units() {
 #[test]
 fn a_callback_can_cancel() {
     let stop = |_| ControlFlow::Break(());
-    assert_eq!(Structural::level().progress(stop).fit(&nile()).err(), Some(Error::Cancelled));
-    assert_eq!(Arima::auto().progress(stop).fit(&nile()).err(), Some(Error::Cancelled));
+    assert_eq!(Structural::level().progress(stop).fit(nile()).err(), Some(Error::Cancelled));
+    assert_eq!(Arima::auto().progress(stop).fit(nile()).err(), Some(Error::Cancelled));
+}
+
+#[test]
+fn declared_scales_need_not_suit_the_data() {
+    let build = |x: &[f64]| {
+        let builder = LinearGaussian::builder().transition(x[0]).state_covariance(x[1]).design(1.0);
+        builder.observation_covariance(x[2]).observation_intercept(x[3]).build()
+    };
+    let persistence =
+        Parameter::new("persistence", 0.5, Domain::Interval { lower: -1.0, upper: 1.0 });
+    let mean = Parameter::new("mean", 0.0, Domain::Real { scale: 1.0 });
+    let specification = Specification::new(
+        [persistence, Parameter::variance("signal", 1.0), Parameter::variance("noise", 1.0), mean],
+        build,
+    );
+    // An AR(1) seen through noise is an ARMA(1, 1).
+    let best = Arima::new(1, 0, 1).fit(nile()).unwrap().log_likelihood();
+    for (scale, shift) in [(1.0, 0.0), (1e9, 0.0), (1e-9, 0.0), (1.0, 1e9)] {
+        let fit = specification.fit(&(nile() * scale + shift)).unwrap();
+        assert_abs_diff_eq!(fit.log_likelihood() + 100.0 * f64::ln(scale), best, epsilon = 1e-4);
+    }
+
+    let sds = ["noise", "level"].map(|name| Parameter::new(name, 1.0, Domain::Positive));
+    let fit = Specification::new(sds, |x| local_level(x[0] * x[0], x[1] * x[1]).model())
+        .fit(nile())
+        .unwrap();
+    assert_abs_diff_eq!(fit.log_likelihood(), -632.5456251, epsilon = 1e-6);
 }

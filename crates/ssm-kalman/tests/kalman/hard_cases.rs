@@ -108,8 +108,8 @@ fn a_seed_gives_the_same_bits_on_any_number_of_threads() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| {
             (
-                Structural::linear_growth().fit(&nile()).unwrap().summary().clone(),
-                Arima::auto().fit(&nile()).unwrap().comparison().clone(),
+                Structural::linear_growth().fit(nile()).unwrap().summary().clone(),
+                Arima::auto().fit(nile()).unwrap().comparison().clone(),
             )
         })
     };
@@ -119,8 +119,8 @@ fn a_seed_gives_the_same_bits_on_any_number_of_threads() {
 #[test]
 fn the_iteration_cap_is_not_convergence() {
     for cap in [0, 2] {
-        let structural = Structural::level().max_iterations(cap).fit(&nile()).unwrap();
-        let arima = airline().max_iterations(cap).fit(&log_passengers()).unwrap();
+        let structural = Structural::level().max_iterations(cap).fit(nile()).unwrap();
+        let arima = airline().max_iterations(cap).fit(log_passengers()).unwrap();
         assert_eq!([structural.status(), arima.status()], [FitStatus::IterationLimit; 2]);
         assert_eq!([structural.iterations(), arima.iterations()], [cap; 2]);
     }

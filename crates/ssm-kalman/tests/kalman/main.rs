@@ -4,6 +4,7 @@ mod arima;
 mod conditioning;
 mod fast_paths;
 mod fitting;
+mod gaps_and_exactness;
 mod hard_cases;
 mod joint;
 mod nonlinear;

@@ -79,8 +79,8 @@ fn the_seat_belt_law() {
         (Reference::new("seatbelts_log_drivers"), column("seatbelts.csv", 1).ln());
     let parts = Structural::level()
         .seasonal(12)
-        .regressor("petrol", &column("seatbelts.csv", 5).ln())
-        .regressor("law", &column("seatbelts.csv", 6));
+        .regressor("petrol", column("seatbelts.csv", 5).ln())
+        .regressor("law", column("seatbelts.csv", 6));
     let names = ["observation_variance", "level_variance", "seasonal_variance"];
     let fit = names
         .iter()

@@ -4,7 +4,7 @@ use approx::assert_relative_eq;
 use ndarray::{Axis, s};
 use proptest::prelude::*;
 use serde_json::{Value, from_value, json};
-use ssm_kalman::Filter;
+use ssm_kalman::{Arima, Filter, rand::Rng, random::stream};
 
 use crate::conditioning::case;
 use crate::{airline, log_passengers, seeded};
@@ -73,6 +73,19 @@ fn an_arima_filter_can_be_saved_at_every_step() {
 
 proptest! {
     #![proptest_config(seeded(300))]
+
+    #[test]
+    fn an_arima_filter_with_gaps_loads_at_every_step(seed: u64, d in 0..3usize, seasonal_d in 0..2usize) {
+        let rng = &mut stream(seed, 0);
+        let values = [rng.random_range(-0.9..0.9), rng.random_range(-0.9..0.9), 1.0];
+        let arima = Arima::new(0, d, 1).seasonal(1, seasonal_d, 0, 3).no_constant();
+        let mut live = arima.model(&values).unwrap().into_filter();
+        for _ in 0..30 {
+            live.update(if rng.random_bool(0.15) { f64::NAN } else { rng.random() }).unwrap();
+            live = reloaded(&live);
+        }
+        assert_eq!(live.steps(), 30);
+    }
 
     #[test]
     fn any_chunks_with_a_save_between_equal_one_batch(seed: u64, size in 1..6usize) {

@@ -22,7 +22,7 @@ pub(super) fn item() -> Result<Item> {
 
     let filtered = fit.model().filter(&data)?;
     let test = statistics::ljung_box(&filtered.standardized_innovations, LAGS, 2)?;
-    let errors = statistics::accuracy(&data.exp(), &filtered.predictions.means.exp())?;
+    let errors = statistics::accuracy(data.exp(), filtered.predictions.means.exp())?;
     Ok(Item::new("Airline passengers", "seasonal ARIMA")
         .paragraph(format!(
             "For the log of monthly passengers, 1949 to 1960, the stepwise search tries {} models \

@@ -46,11 +46,11 @@ pub(super) fn item() -> Result<Item> {
     let reversed = |values: &Array1<f64>| values.iter().rev().copied().collect::<Array1<f64>>();
     let backward = Structural::level()
         .seasonal(12)
-        .regressor("petrol", &reversed(&petrol))
-        .regressor("law", &reversed(&law));
+        .regressor("petrol", reversed(&petrol))
+        .regressor("law", reversed(&law));
     let backward =
         variances.iter().fold(backward, |model, name| model.fix(*name, reference.one(name)));
-    let first_variance = backward.fit(&reversed(&drivers))?.into_filter().covariance()[[0, 0]];
+    let first_variance = backward.fit(reversed(&drivers))?.into_filter().covariance()[[0, 0]];
     let reason = "The reference lost digits in its diffuse steps, where the petrol price barely \
         moves. Filtering the series backward in time gives our value to ten digits.";
     let checks = checks.into_iter().map(|check| {

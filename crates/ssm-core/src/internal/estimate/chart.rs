@@ -91,7 +91,7 @@ impl<'a> Chart<'a> {
 }
 
 fn moved(centre: &Parameter, coordinate: f64) -> (f64, f64) {
-    let unit = centre.observations.max(1.0).sqrt().recip();
+    let unit = centre.observations.sqrt().recip();
     let square = |scale: f64| {
         let root = (centre.value / scale).sqrt() + coordinate * unit / 2.0;
         (scale * root * root, scale * root * unit)

@@ -109,6 +109,7 @@ pub fn check_start(parameter: &Parameter) -> Result<()> {
             format!("strictly between {lower} and {upper}"),
         ));
     }
+    super::check::positive(&format!("the observations of {name}"), parameter.observations)?;
     super::check::positive(&format!("the scale of {name}"), scale).map(drop)
 }
 
