@@ -160,7 +160,8 @@ impl<'a> Backward<'a> {
         let earlier = (step - stretch.first_step)
             .checked_sub(1)
             .map(|index| &stretch.states[index].covariance);
-        let may_cancel_next = earlier.is_none_or(|earlier| dwarfs(earlier, &state.covariance));
+        let may_cancel_next = state.shrinkage > gaps::RATIO
+            && earlier.is_none_or(|earlier| dwarfs(earlier, &state.covariance));
         if covariance.len() == states && diffuse == 0 && !may_cancel_next && !self.has_later {
             self.curvature.half_quadratic_forms(&state.covariance, row);
             for ((variance, half), prior) in

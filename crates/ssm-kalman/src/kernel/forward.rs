@@ -32,6 +32,8 @@ pub(crate) struct Update<'a> {
     /// The prediction error and its variance given δ = 0. The variance may be zero.
     pub(crate) innovation: f64,
     pub(crate) variance: f64,
+    /// The part of that variance which is the observation's own noise.
+    pub(crate) noise: f64,
     pub(crate) gain: &'a [f64],
     /// The prediction's loading on δ.
     pub(crate) exposure: &'a [f64],
@@ -234,7 +236,16 @@ impl Forward {
         }
         if let Some(observer) = observer {
             let (gain, exposure) = (&gain[..state.covariance.size()], &self.exposure[..diffuse]);
-            observer.updated(&Update { series, innovation, variance, gain, exposure, outcome });
+            let noise = self.measurements.variances[series];
+            observer.updated(&Update {
+                series,
+                innovation,
+                variance,
+                noise,
+                gain,
+                exposure,
+                outcome,
+            });
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::matrix::Matrix;
 use crate::{LinearGaussian, covariance};
 
 /// Below this ratio of variances, P - P N P loses no more than about six digits.
-const RATIO: f64 = 300.0;
+pub(super) const RATIO: f64 = 300.0;
 
 /// Whether some variance in `large` is far above the same one in `small`.
 #[inline]

@@ -23,6 +23,8 @@ pub(super) struct Stretch {
     pub(super) exposures: Vec<f64>,
     /// The filtered state at each step, where those are kept.
     pub(super) states: Vec<Snapshot>,
+    /// The most that the present step's updates can have divided a variance by.
+    shrinkage: f64,
     pub(super) first_step: usize,
     /// The steps before this one carried δ.
     pub(super) diffuse_end: usize,
@@ -33,6 +35,7 @@ pub(super) struct Stretch {
 
 #[derive(Clone)]
 pub(super) struct Snapshot {
+    pub(super) shrinkage: f64,
     pub(super) mean: Vec<f64>,
     pub(super) covariance: Matrix,
     pub(super) columns: Matrix,
@@ -43,6 +46,7 @@ impl Observer for Stretch {
         self.updates.extend_from_slice(update.gain);
         self.updates.extend([update.innovation, update.variance]);
         self.exposures.extend_from_slice(update.exposure);
+        self.shrinkage *= (update.variance / update.noise).max(1.0);
     }
 
     fn filtered(&mut self, state: &State) {
@@ -52,7 +56,9 @@ impl Observer for Stretch {
             self.regression.copy_from(&state.regression);
             self.columns.copy_from(&state.columns);
         }
+        let shrinkage = std::mem::replace(&mut self.shrinkage, 1.0);
         if let Some(snapshot) = snapshot {
+            snapshot.shrinkage = shrinkage;
             snapshot.mean.copy_from_slice(&state.mean);
             snapshot.covariance.copy_from(&state.covariance);
             if state.diffuse() > 0 {
@@ -89,12 +95,17 @@ impl<'a> History<'a> {
     ) -> Result<(Self, Totals)> {
         let zeros = Matrix::zeros(model.states());
         let length = if keeps_states { STRETCH.min(series.steps()) } else { series.steps() };
-        let snapshot =
-            Snapshot { mean: zeros.zero_row(), covariance: zeros.clone(), columns: zeros.clone() };
+        let snapshot = Snapshot {
+            shrinkage: 1.0,
+            mean: zeros.zero_row(),
+            covariance: zeros.clone(),
+            columns: zeros.clone(),
+        };
         let stretch = Stretch {
             updates: Vec::new(),
             exposures: Vec::new(),
             states: vec![snapshot; if keeps_states { length } else { 0 }],
+            shrinkage: 1.0,
             first_step: 0,
             diffuse_end: 0,
             regression: Regression::default(),

@@ -158,10 +158,12 @@ fn the_airline_model() {
 /// The project does not ship this series, so these run only where `SSM_DATA_DIR` holds it.
 #[test]
 fn sulfur_dioxide() {
-    let Some(folder) = std::env::var_os("SSM_DATA_DIR").filter(|folder| !folder.is_empty()) else {
-        return eprintln!("skipped: SSM_DATA_DIR is not set");
+    let path = std::env::var_os("SSM_DATA_DIR")
+        .map(|folder| std::path::Path::new(&folder).join("us_so2.csv"));
+    let Some(path) = path.filter(|path| path.exists()) else {
+        return eprintln!("skipped: SSM_DATA_DIR does not hold us_so2.csv");
     };
-    let text = std::fs::read_to_string(std::path::Path::new(&folder).join("us_so2.csv")).unwrap();
+    let text = std::fs::read_to_string(path).unwrap();
     let data: Vec<f64> = text
         .lines()
         .skip(1)

@@ -51,8 +51,8 @@ pub(super) fn item() -> Result<Item> {
     let backward =
         variances.iter().fold(backward, |model, name| model.fix(*name, reference.one(name)));
     let first_variance = backward.fit(reversed(&drivers))?.into_filter().covariance()[[0, 0]];
-    let reason = "The reference lost digits in its diffuse steps, where the petrol price barely \
-        moves. Filtering the series backward in time gives our value to ten digits.";
+    let reason = "Filtering the series backward in time gives our value to ten digits. The petrol \
+        price barely moves during the diffuse steps, which costs the usual recursion digits.";
     let checks = checks.into_iter().map(|check| {
         let confirmed = (check.computed / first_variance - 1.0).abs() < 1e-10;
         check.corrected_if(confirmed, reason)
@@ -89,9 +89,9 @@ fn figure(fit: &Fit<Structural>, drivers: &Array1<f64>) -> Result<Figure> {
         })?;
     let mut panels = vec![
         Panel::new("Year", "Log casualties")
-            .title("Data, and level plus regressors")
-            .layer(Layer::line(&times, drivers).color(Color::Grey))
-            .layer(Layer::line(&times, trend).color(Color::Blue)),
+            .title("Casualties")
+            .layer(Layer::line(&times, drivers).label("Data").color(Color::Grey))
+            .layer(Layer::line(&times, trend).label("Level plus regressors").color(Color::Blue)),
     ];
     for (name, title) in [("law", "Law"), ("seasonal", "Seasonal"), ("irregular", "Irregular")] {
         let component = components.get(name)?;
