@@ -10,6 +10,7 @@ pub mod layout;
 pub mod parallel;
 pub mod progress;
 pub mod root;
+pub mod settings;
 pub mod simd;
 #[cfg(feature = "serde")]
 pub mod version;

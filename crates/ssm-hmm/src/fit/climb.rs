@@ -47,7 +47,7 @@ impl<E: Estimable> Climb<E> {
     /// Goes on until a step gains less than `gain`, or the search's iterations are used up.
     pub(super) fn ascend(mut self, search: &Search<E>, gain: f64) -> Result<Self> {
         let mut expectation = Expectation::new(search.data, self.model.states())?;
-        let (method, cap) = (search.settings().method, search.settings().max_iterations);
+        let (method, cap) = (search.specification.method, search.settings().max_iterations);
         self.expect(search, &mut expectation)?;
         match method {
             Method::Em => self.iterate_em(search, &mut expectation, gain, cap)?,
@@ -91,12 +91,12 @@ impl<E: Estimable> Climb<E> {
         gain: f64,
         cap: usize,
     ) -> Result<()> {
-        let exact = search.settings().method == Method::Em;
+        let exact = search.specification.method == Method::Em;
         self.converged = false;
         while self.iterations < cap && !self.converged && self.collapsed.is_none() {
             let before = self.log_likelihood;
             self.collapsed = em::update_emissions(&mut self.model.emissions, expectation);
-            em::update_chain(&mut self.model, search.settings().chain, expectation, exact);
+            em::update_chain(&mut self.model, search.specification.chain, expectation, exact);
             self.expect(search, expectation)?;
             self.iterations += 1;
             self.converged = self.log_likelihood - before <= gain;
@@ -112,7 +112,7 @@ impl<E: Estimable> Climb<E> {
     ) -> Result<()> {
         // EM may have put a value exactly on its edge, which the gradient could not then leave.
         constraints::open_emissions(&mut self.model);
-        let layout = Layout::new(&self.model, search.settings().chain, &self.occupancy);
+        let layout = Layout::new(&self.model, search.specification.chain, &self.occupancy);
         let mut watch = CollapseWatch::new(&self.model, self.log_likelihood);
         let mut objective = |values: &[f64], gradient: &mut [f64]| {
             search.reporter.report()?;

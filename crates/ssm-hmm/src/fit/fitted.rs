@@ -65,12 +65,12 @@ impl<E> fmt::Display for Fit<E> {
 
 pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Result<Fit<E>> {
     let climb = tidy(search, found.best)?;
-    let layout = Layout::new(&climb.model, search.settings().chain, &climb.occupancy);
+    let layout = Layout::new(&climb.model, search.specification.chain, &climb.occupancy);
     let mut filter = climb.model.clone().into_filter();
     filter.update_all(search.data.sequences)?;
 
     let pattern = search.specification.pattern();
-    let fixed = pattern.map_or(0, |start| fixed_parameters(search.settings().chain, start));
+    let fixed = pattern.map_or(0, |start| fixed_parameters(search.specification.chain, start));
     let mut summary = FitSummary::new(
         search.specification.to_string(),
         status(&climb, &layout.parameters),
@@ -90,7 +90,7 @@ pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Resul
 /// Sets to zero what belongs there, and sorts the states.
 fn tidy<E: Estimable>(search: &Search<E>, mut climb: Climb<E>) -> Result<Climb<E>> {
     if climb.converged && !climb.is_degenerate() {
-        let layout = Layout::new(&climb.model, search.settings().chain, &climb.occupancy);
+        let layout = Layout::new(&climb.model, search.specification.chain, &climb.occupancy);
         let mut log_likelihood =
             |values: &[f64]| layout.model(values).ok()?.log_likelihood(search.data.sequences).ok();
         let loss = SNAP_TOLERANCE * search.data.observations() as f64;
@@ -171,7 +171,8 @@ fn add_standard_errors<E: Estimable>(
             && p.value > 0.0
             && p.value * (summary.observations as f64) < 1e-6
     };
-    if search.settings().chain == ChainKind::Stationary && layout.parameters.iter().any(is_held) {
+    if search.specification.chain == ChainKind::Stationary && layout.parameters.iter().any(is_held)
+    {
         summary.warnings.push(
             "no standard errors: some states are never left, which a stationary chain can only \
              approach; free the initial distribution"

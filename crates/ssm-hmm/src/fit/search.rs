@@ -1,5 +1,6 @@
 //! The search over starts for the highest maximum.
 
+use ssm_core::internal::settings::Settings;
 use ssm_core::internal::{estimate::free_parameters, parallel, progress::Reporter};
 use ssm_core::rand::seq::IndexedRandom;
 use ssm_core::random::stream;
@@ -9,7 +10,6 @@ use super::Specification;
 use super::climb::Climb;
 use super::data::Data;
 use super::likelihood::Layout;
-use super::specification::Settings;
 use super::{constraints, starts::Starts};
 use crate::Hmm;
 use crate::emission::Estimable;
@@ -110,7 +110,7 @@ impl<'a, E: Estimable> Search<'a, E> {
             let model = Hmm::independent([1.0], vec![pooled]).ok()?;
             Some(model.log_likelihood(self.data.sequences).ok()? - parameters as f64)
         });
-        let layout = Layout::new(&climb.model, self.settings().chain, &climb.occupancy);
+        let layout = Layout::new(&climb.model, self.specification.chain, &climb.occupancy);
         one_state < Some(climb.log_likelihood - free_parameters(&layout.parameters) as f64)
     }
 
@@ -154,7 +154,8 @@ impl<'a, E: Estimable> Search<'a, E> {
     fn climb_from(&self, start: Hmm<E>) -> Result<Climb<E>> {
         let loose = if self.starts == 1 { 0.0 } else { SCREENING_TOLERANCE };
         let gain = self.final_gain().max(loose * self.data.observations() as f64);
-        let start = constraints::impose(start, self.settings().chain, self.specification.pattern());
+        let start =
+            constraints::impose(start, self.specification.chain, self.specification.pattern());
         let climb = start.and_then(|model| Climb::new(model).ascend(self, gain));
         self.reporter.finish_one();
         climb

@@ -5,8 +5,7 @@ use std::fmt;
 use ndarray::Array2;
 use ssm_core::Result;
 use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
-use ssm_core::internal::{check, progress::Callback};
-use ssm_core::random::DEFAULT_SEED;
+use ssm_core::internal::{check, settings::Settings};
 
 use super::data::Data;
 use super::{Fit, fitted, search};
@@ -15,7 +14,6 @@ use crate::model::MAX_STATES;
 use crate::{Hmm, Sequences};
 
 const MAX_CATEGORIES: usize = 1 << 20;
-const MAX_STARTS: usize = 1 << 20;
 
 /// How the states follow one another. The counts are for m states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,20 +41,6 @@ pub enum Method {
     Direct,
 }
 
-/// Everything but the family and the states.
-#[derive(Clone)]
-pub(super) struct Settings {
-    pub(super) chain: ChainKind,
-    pub(super) keep_zeros: bool,
-    pub(super) method: Method,
-    pub(super) starts: Option<usize>,
-    pub(super) seed: u64,
-    pub(super) tolerance: f64,
-    pub(super) max_iterations: usize,
-    pub(super) standard_errors: bool,
-    pub(super) progress: Option<Callback>,
-}
-
 /// A model to be fitted. Settings are checked by [`fit`](Self::fit).
 ///
 /// By default the chain is stationary, and the fit is the best of many seeded starts.
@@ -76,6 +60,9 @@ pub struct Specification<E> {
     /// Any member of the family, or why there is none.
     pub(super) prototype: Result<E>,
     pub(super) start: Option<Hmm<E>>,
+    pub(super) chain: ChainKind,
+    keep_zeros: bool,
+    pub(super) method: Method,
     pub(super) settings: Settings,
 }
 
@@ -146,23 +133,20 @@ impl<E: Estimable> Specification<E> {
     }
 
     fn of(states: usize, prototype: Result<E>) -> Self {
-        let settings = Settings {
+        Self {
+            states,
+            prototype,
+            start: None,
             chain: ChainKind::default(),
             keep_zeros: false,
             method: Method::default(),
-            starts: None,
-            seed: DEFAULT_SEED,
-            tolerance: 1e-12,
-            max_iterations: 2000,
-            standard_errors: true,
-            progress: None,
-        };
-        Self { states, prototype, start: None, settings }
+            settings: Settings::default(),
+        }
     }
 
     /// Chooses how the states follow one another.
     pub fn chain(mut self, kind: ChainKind) -> Self {
-        self.settings.chain = kind;
+        self.chain = kind;
         self
     }
 
@@ -187,13 +171,13 @@ impl<E: Estimable> Specification<E> {
     /// This is how to forbid a move. A left-to-right chain also needs
     /// [`free_initial`](Self::free_initial).
     pub fn keep_zeros(mut self) -> Self {
-        self.settings.keep_zeros = true;
+        self.keep_zeros = true;
         self
     }
 
     /// Chooses the optimiser.
     pub fn method(mut self, method: Method) -> Self {
-        self.settings.method = method;
+        self.method = method;
         self
     }
 
@@ -207,8 +191,7 @@ impl<E: Estimable> Specification<E> {
     pub fn fit<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Fit<E>> {
         let prototype = self.prototype()?;
         check::count("the number of states", self.states, 1, MAX_STATES)?;
-        check::count("starts", self.settings.starts.unwrap_or(1), 1, MAX_STARTS)?;
-        check::non_negative("tolerance", self.settings.tolerance)?;
+        self.settings.check()?;
         let sequences = data.into();
         let data = Data::new(&sequences, prototype, self.states)?;
         let search = search::Search::new(self, &data);
@@ -221,7 +204,7 @@ impl<E: Estimable> Specification<E> {
 
     /// The model whose zeros are to be kept.
     pub(super) fn pattern(&self) -> Option<&Hmm<E>> {
-        self.start.as_ref().filter(|_| self.settings.keep_zeros)
+        self.start.as_ref().filter(|_| self.keep_zeros)
     }
 
     /// The same specification with another number of states.
@@ -236,7 +219,7 @@ impl<E: Estimable> fmt::Display for Specification<E> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let family = self.prototype.as_ref().map_or_else(|_| "invalid".into(), E::family);
         let states = self.states;
-        match self.settings.chain {
+        match self.chain {
             ChainKind::Stationary => write!(f, "{states}-state {family} HMM"),
             ChainKind::FreeInitial => write!(f, "{states}-state {family} HMM with a free start"),
             ChainKind::Independent => write!(f, "{states}-component {family} mixture"),
@@ -246,7 +229,7 @@ impl<E: Estimable> fmt::Display for Specification<E> {
 
 impl<E: Estimable> fmt::Debug for Specification<E> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Settings { method, starts, seed, .. } = &self.settings;
+        let Self { method, settings: Settings { starts, seed, .. }, .. } = self;
         f.debug_struct("Specification")
             .field("model", &self.to_string())
             .field("method", method)

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ssm_core::internal::settings::Settings;
 use ssm_core::internal::{check, parallel};
 use ssm_core::{Candidate, Comparison, Criterion, Error, FitStatus, FitSummary, Result, Series};
 
@@ -9,7 +10,7 @@ use super::differencing::{self, DifferencingTest};
 use super::orders::Orders;
 use super::{Arima, Constant};
 use crate::Fit;
-use crate::fit::search::{self, Settings};
+use crate::fit::search;
 use crate::regressors::Regressors;
 
 /// A candidate with a root this near the unit circle forecasts unreliably.

@@ -16,9 +16,9 @@ use std::fmt;
 
 use ndarray::{Array1, ArrayView1};
 use ssm_core::internal::check;
+use ssm_core::internal::settings::Settings;
 use ssm_core::{Error, Result, Series};
 
-use crate::fit::search::Settings;
 use crate::regressors::Regressors;
 use crate::{Filter, Fit, Forecast, LinearGaussian};
 use orders::Orders;

@@ -1,36 +1,14 @@
-//! What every fit shares: its settings, the search over starts, and the report.
+//! What every fit shares: the search over starts, and the report.
 
 use ssm_core::internal::estimate::{self, Limits};
-use ssm_core::internal::progress::{Callback, Reporter};
-use ssm_core::internal::{check, parallel};
-use ssm_core::random::{DEFAULT_SEED, Generator, stream};
+use ssm_core::internal::parallel;
+use ssm_core::internal::progress::Reporter;
+use ssm_core::internal::settings::Settings;
+use ssm_core::random::{Generator, stream};
 use ssm_core::{Error, FitStatus, FitSummary, Parameter, Result, Series};
 
 /// The loss of log-likelihood, for each observation, allowed in moving an estimate to its edge.
 const SNAP_TOLERANCE: f64 = 1e-10;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub(crate) starts: Option<usize>,
-    pub(crate) seed: u64,
-    pub(crate) tolerance: f64,
-    pub(crate) max_iterations: usize,
-    pub(crate) standard_errors: bool,
-    pub(crate) progress: Option<Callback>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            starts: None,
-            seed: DEFAULT_SEED,
-            tolerance: 1e-12,
-            max_iterations: 2000,
-            standard_errors: true,
-            progress: None,
-        }
-    }
-}
 
 /// A log-likelihood to maximise.
 pub(crate) trait Likelihood: Sync {
@@ -92,8 +70,8 @@ impl<'a, L: Likelihood> Search<'a, L> {
         observations: usize,
         default_starts: usize,
     ) -> Result<Self> {
-        let starts = check::count("starts", settings.starts.unwrap_or(default_starts), 1, 1 << 20)?;
-        check::non_negative("tolerance", settings.tolerance)?;
+        settings.check()?;
+        let starts = settings.starts.unwrap_or(default_starts);
         let reporter = Reporter::new(settings.progress.clone(), starts);
         Ok(Self { likelihood, settings, observations: observations as f64, starts, reporter })
     }

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use ssm_core::internal::estimate;
+use ssm_core::internal::settings::Settings;
 use ssm_core::rand::Rng;
 use ssm_core::{Domain, FitSummary, Parameter, Result, Series};
 
 use super::score::{Build, ModelLikelihood};
-use super::search::{self, Search, Settings};
+use super::search::{self, Search};
 use super::{Fit, scales};
 use crate::{Filter, LinearGaussian};
 use ssm_core::random::Generator;

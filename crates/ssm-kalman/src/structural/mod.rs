@@ -9,9 +9,10 @@ pub use components::{Component, Components};
 use std::fmt;
 
 use crate::arima::polynomial::from_partials;
+use ssm_core::internal::settings::Settings;
 use ssm_core::{Domain, Error, Estimate, FitStatus, Result, Series};
 
-use crate::fit::search::{self, Settings};
+use crate::fit::search;
 use crate::regressors::Regressors;
 use crate::{Fit, Forecast, LinearGaussian, Specification};
 use layout::Layout;
