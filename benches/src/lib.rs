@@ -1,5 +1,6 @@
 //! The benchmark workloads. Criterion and `cargo xtask bench-peers` time the same code.
 
+pub mod grid;
 pub mod hmm;
 mod kalman;
 
@@ -21,6 +22,8 @@ pub struct Workload {
     pub tolerance: f64,
     /// Whether R is among the peers.
     pub uses_r: bool,
+    /// The same work in plain Rust, which stands in for the peers where none is faster.
+    pub baseline: Option<fn() -> Result<Prepared>>,
 }
 
 impl Workload {
@@ -30,7 +33,7 @@ impl Workload {
         target: f64,
         prepare: fn() -> Result<Prepared>,
     ) -> Self {
-        Self { id, steps, target, prepare, tolerance: 1e-8, uses_r: false }
+        Self { id, steps, target, prepare, tolerance: 1e-8, uses_r: false, baseline: None }
     }
 }
 
@@ -50,5 +53,5 @@ impl std::fmt::Debug for Prepared {
 
 /// Every workload.
 pub fn workloads() -> Vec<Workload> {
-    [&kalman::WORKLOADS[..], &hmm::WORKLOADS].concat()
+    [&kalman::WORKLOADS[..], &hmm::WORKLOADS, &grid::WORKLOADS].concat()
 }

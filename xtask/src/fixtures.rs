@@ -1,6 +1,8 @@
-//! The series and reference values in `fixtures/`.
+//! The series and reference values in `fixtures/`, and the series that a user supplies.
 
-use anyhow::{Context, Result};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::workspace;
 
@@ -10,15 +12,43 @@ fn text(file: &str) -> Result<String> {
 
 /// A column of a CSV file. An empty cell is NaN.
 pub(crate) fn column(file: &str, name: &str) -> Result<Vec<f64>> {
-    let text = text(file)?;
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
-    let index = reader.headers()?.iter().position(|header| header == name);
-    let index = index.with_context(|| format!("{file} has no column {name}"))?;
-    let value = |(record, line): (csv::Result<csv::StringRecord>, usize)| match &record?[index] {
-        "" => Ok(f64::NAN),
-        cell => cell.parse().with_context(|| format!("{file}, line {line}: {cell} is no number")),
-    };
-    reader.records().zip(2..).map(value).collect()
+    parse(&text(file)?, name).with_context(|| format!("in {file}"))
+}
+
+/// The same for a file in the `--data` folder. `None` if there is no such folder or file.
+pub(crate) fn external_column(
+    folder: Option<&Path>,
+    file: &str,
+    name: &str,
+) -> Result<Option<Vec<f64>>> {
+    let Some(path) = folder.map(|folder| folder.join(file)) else { return Ok(None) };
+    if !path.exists() {
+        eprintln!("warning: {} does not exist, so what needs it is left out", path.display());
+        return Ok(None);
+    }
+    let values = parse(&workspace::read(&path)?, name);
+    values.map(Some).with_context(|| format!("in {}", path.display()))
+}
+
+fn parse(text: &str, name: &str) -> Result<Vec<f64>> {
+    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
+    let index = reader.headers()?.iter().position(|header| header.eq_ignore_ascii_case(name));
+    let index =
+        index.with_context(|| format!("no column is named {name}; commas must separate them"))?;
+    let mut values = Vec::new();
+    for record in reader.records() {
+        let record = record?;
+        let (cell, line) = (&record[index], record.position().map_or(0, csv::Position::line));
+        match cell.parse::<f64>() {
+            Ok(value) if value.is_finite() => values.push(value),
+            // Spreadsheets leave such rows at the end.
+            _ if record.iter().all(str::is_empty) => {}
+            _ if matches!(cell, "" | "NA") => values.push(f64::NAN),
+            _ => bail!("line {line}: {cell} is not a number"),
+        }
+    }
+    ensure!(!values.is_empty(), "there are no rows");
+    Ok(values)
 }
 
 /// One entry of a file in `fixtures/reference/`.

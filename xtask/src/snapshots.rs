@@ -40,7 +40,7 @@ mod tests {
 
         let mut expected = BTreeSet::new();
         for name in Name::value_variants() {
-            for block in name.run().unwrap().items.iter().flat_map(|item| &item.blocks) {
+            for block in name.run(None).unwrap().items.iter().flat_map(|item| &item.blocks) {
                 let (file, text) = match block {
                     Block::Table { file, table, .. } => (file, table.to_text().unwrap()),
                     Block::Figure { file, figure, .. } => (file, figure.to_data_text(DIGITS)),

@@ -79,6 +79,16 @@ pub enum Error {
         value: f64,
     },
 
+    /// A grid of states cannot hold the distribution that an observation calls for.
+    #[error("the grid is too coarse or too small at index {index}: {reason}")]
+    #[non_exhaustive]
+    GridTooCoarse {
+        /// The time step.
+        index: usize,
+        /// What went wrong, and what may help.
+        reason: String,
+    },
+
     /// The quantity asked for does not exist for this model or these data.
     #[error("{quantity} is undefined: {reason}")]
     #[non_exhaustive]
@@ -128,6 +138,11 @@ impl Error {
     /// An [`Error::InvalidDensity`].
     pub fn density(index: usize, value: f64) -> Self {
         Self::InvalidDensity { index, value }
+    }
+
+    /// An [`Error::GridTooCoarse`].
+    pub fn coarse(index: usize, reason: impl Into<String>) -> Self {
+        Self::GridTooCoarse { index, reason: reason.into() }
     }
 
     /// An [`Error::Undefined`].

@@ -44,7 +44,9 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
 
     let folder = workspace::target("bench-peers");
-    python::install(&folder)?;
+    if workloads.iter().any(|workload| workload.baseline.is_none()) {
+        python::install(&folder)?;
+    }
     if workloads.iter().any(|workload| workload.uses_r) {
         r::install()?;
     }
@@ -93,10 +95,14 @@ fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
     let fastest = peers.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let PeerRun { peer, seconds: peer_seconds, .. } = fastest.context("no peer ran")?;
     times.extend(time(&prepared)?);
-    times.sort();
-    let seconds = times[times.len() / 2].as_secs_f64();
+    let seconds = median(times);
     let (ratio, target) = (peer_seconds / seconds, workload.target);
     Ok(Record { workload: workload.id, seconds, peer, peer_seconds, ratio, target })
+}
+
+fn median(mut times: Vec<Duration>) -> f64 {
+    times.sort();
+    times[times.len() / 2].as_secs_f64()
 }
 
 fn script(name: &str) -> PathBuf {
@@ -105,6 +111,11 @@ fn script(name: &str) -> PathBuf {
 
 /// Has every peer that can do the workload do it.
 fn run_peers(workload: &Workload, prepared: &Prepared, folder: &Path) -> Result<Vec<PeerRun>> {
+    if let Some(prepare) = workload.baseline {
+        let baseline = prepare()?;
+        let (seconds, answer) = (median(time(&baseline)?), (baseline.run)()?);
+        return Ok(vec![PeerRun { peer: "plain double loops in Rust".into(), seconds, answer }]);
+    }
     let (request, reply) = (folder.join("request.json"), folder.join("reply.json"));
     let contents = serde_json::json!({
         "workload": workload.id,

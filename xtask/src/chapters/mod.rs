@@ -1,11 +1,13 @@
 //! A module for each paper, and in it a file for each table or figure. They call only the
 //! crates' public interfaces, so they also serve as examples.
 
+mod grid;
 mod hmm;
 mod kalman;
 mod parts;
 
 use std::fmt;
+use std::path::Path;
 
 use anyhow::Result;
 use clap::ValueEnum;
@@ -18,13 +20,17 @@ pub(crate) enum Name {
     Hmm,
     /// The Nile, seat-belt and airline models
     Kalman,
+    /// Kitagawa (2024)
+    Grid,
 }
 
 impl Name {
-    pub(crate) fn run(self) -> Result<Chapter> {
+    /// `data` is the folder of series that the project does not ship.
+    pub(crate) fn run(self, data: Option<&Path>) -> Result<Chapter> {
         match self {
             Self::Hmm => hmm::chapter(),
             Self::Kalman => kalman::chapter(),
+            Self::Grid => grid::chapter(data),
         }
     }
 }

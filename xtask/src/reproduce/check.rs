@@ -12,6 +12,8 @@ pub(crate) enum Verdict {
     Matches,
     /// The printed value is wrong, or a poorer optimum.
     Corrected,
+    /// The paper's series, or its hardware, is not ours.
+    OtherData,
     Fails,
 }
 
@@ -20,6 +22,7 @@ impl fmt::Display for Verdict {
         f.write_str(match self {
             Self::Matches => "matches",
             Self::Corrected => "corrected",
+            Self::OtherData => "other-data",
             Self::Fails => "fails",
         })
     }
@@ -31,6 +34,8 @@ pub(crate) struct Check {
     pub(crate) printed: f64,
     /// The decimal places of the printed value.
     pub(crate) decimals: usize,
+    /// Whether it was printed with a power of ten.
+    pub(crate) has_exponent: bool,
     pub(crate) computed: f64,
     pub(crate) verdict: Verdict,
     pub(crate) note: String,
@@ -39,10 +44,26 @@ pub(crate) struct Check {
 impl Check {
     /// Matches if `computed` rounds to `printed`, which is text so that its digits are known.
     pub(crate) fn printed(name: impl Into<String>, printed: &str, computed: f64) -> Self {
-        let decimals = printed.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let printed = printed.parse().unwrap_or(f64::NAN);
-        let verdict = within(printed, computed, 0.5 * 0.1f64.powi(decimals as i32));
-        Self { name: name.into(), printed, decimals, computed, verdict, note: String::new() }
+        let (digits, exponent) = printed.split_once('e').unwrap_or((printed, "0"));
+        let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let last_place = 10f64.powi(exponent.parse().unwrap_or(0) - decimals as i32);
+        let (has_exponent, printed) = (digits != printed, printed.parse().unwrap_or(f64::NAN));
+        let (verdict, note) = (within(printed, computed, 0.5 * last_place), String::new());
+        Self { name: name.into(), printed, decimals, has_exponent, computed, verdict, note }
+    }
+
+    /// Matches if `computed` is within an absolute `allowance` of another program's answer.
+    pub(crate) fn within(
+        name: impl Into<String>,
+        expected: f64,
+        computed: f64,
+        allowance: f64,
+    ) -> Self {
+        Self {
+            verdict: within(expected, computed, allowance),
+            note: format!("Compared to {allowance:.4}."),
+            ..Self::printed(name, &expected.to_string(), computed)
+        }
     }
 
     /// Matches if `computed` is within a `relative` tolerance of another program's answer.
@@ -62,7 +83,7 @@ impl Check {
 
     /// Matches if two programs' maximised log-likelihoods agree to 1e-4.
     pub(crate) fn optimum(name: impl Into<String>, expected: f64, computed: f64) -> Self {
-        Self::reference(name, expected, computed, 1e-4 / expected.abs()).note("Compared to 1e-4.")
+        Self::within(name, expected, computed, 1e-4)
     }
 
     /// Matches if a simulation's estimate is within Monte Carlo error of `exact`.
@@ -76,6 +97,7 @@ impl Check {
             name: name.into(),
             printed: exact,
             decimals: 3,
+            has_exponent: false,
             computed: estimate,
             verdict: within(exact, estimate, STANDARD_ERRORS * error),
             note: format!(
@@ -90,6 +112,13 @@ impl Check {
             return Self { verdict: Verdict::Corrected, note: reason.into(), ..self };
         }
         self
+    }
+
+    /// Withholds the comparison, as `stand_in` takes the place of the paper's data. A value that
+    /// could not be computed still fails.
+    pub(crate) fn other_data(self, stand_in: impl Into<String>) -> Self {
+        let verdict = if self.computed.is_finite() { Verdict::OtherData } else { Verdict::Fails };
+        Self { verdict, note: stand_in.into(), ..self }
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {
@@ -119,6 +148,10 @@ mod tests {
         assert_eq!(Check::printed("", "325.9000", 325.90004).verdict, Matches);
         assert_eq!(Check::printed("", "325.9000", 325.9001).verdict, Fails);
         assert_eq!(Check::printed("", "3", f64::NAN).verdict, Fails);
+        assert_eq!(Check::printed("", "1.93e-13", 1.934e-13).verdict, Matches);
+        assert_eq!(Check::printed("", "1.93e-13", 1.94e-13).verdict, Fails);
+        assert_eq!(Check::printed("", "3", 4.0).other_data("").verdict, OtherData);
+        assert_eq!(Check::printed("", "3", f64::NAN).other_data("").verdict, Fails);
         assert_eq!(Check::simulated("", 0.0, 0.39, 0.1).verdict, Matches);
         assert_eq!(Check::simulated("", 0.0, -0.41, 0.1).verdict, Fails);
     }

@@ -22,7 +22,7 @@ pub(crate) fn run(only: Option<Name>, data: Option<&Path>, out: &Path) -> Result
     let mut chapters = Vec::new();
     for &name in Name::value_variants().iter().filter(|&&name| only.is_none_or(|only| only == name))
     {
-        let chapter = name.run().with_context(|| format!("in the {name} chapter"))?;
+        let chapter = name.run(data).with_context(|| format!("in the {name} chapter"))?;
         println!("{name}: {}", check::tally(chapter.checks()));
         chapters.push((name, chapter));
     }

@@ -30,7 +30,8 @@ pub(super) fn write(chapters: &[(Name, Chapter)], out: &Path) -> Result<()> {
         "Every number and figure here was computed by the ssm crates. Each printed value is set \
          beside ours, with a verdict: {}. \"Matches\" means equal to the printed digits, or within \
          the stated tolerance or Monte Carlo error. \"Corrected\" means that the printed value is wrong or a \
-         poorer optimum, and comes with the reason.",
+         poorer optimum, and comes with the reason. \"Other-data\" means that the paper's series is \
+         not available, so the two values are not expected to agree.",
         tally(chapters.iter().flat_map(|(_, chapter)| chapter.checks()))
     ));
     let mut records = Vec::new();
@@ -83,10 +84,14 @@ fn verdicts(checks: &[Check]) -> Table {
         |table, check| {
             let computed_decimals =
                 if check.computed.fract() == 0.0 { check.decimals } else { check.decimals + 1 };
+            let written = |value: f64, decimals: usize| match check.has_exponent {
+                true => format!("{value:.decimals$e}"),
+                false => format!("{value:.decimals$}"),
+            };
             table.row([
                 check.name.clone(),
-                format!("{:.*}", check.decimals, check.printed),
-                format!("{:.*}", computed_decimals, check.computed),
+                written(check.printed, check.decimals),
+                written(check.computed, computed_decimals),
                 check.verdict.to_string(),
                 check.note.clone(),
             ])

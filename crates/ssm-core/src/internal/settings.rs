@@ -62,6 +62,9 @@ macro_rules! fit_settings {
             self
         }
 
+        $crate::fit_settings!(for any search);
+    };
+    (for any search) => {
         /// Caps the iterations from each start. The default is 2,000.
         pub fn max_iterations(mut self, iterations: usize) -> Self {
             self.settings.max_iterations = iterations;

@@ -12,24 +12,18 @@ const METHODS: [Method; 3] = [Method::Hybrid, Method::Em, Method::Direct];
 
 /// Checks that each estimate of `moved` is that of `plain` after x -> scale x + shift.
 fn assert_same_fit<E>(plain: &Fit<E>, moved: &Fit<E>, dimension: usize, scale: f64, shift: f64) {
-    let jacobian = (plain.summary().observations * dimension) as f64 * scale.ln();
-    assert_eq!(plain.status(), moved.status());
-    // Adding 1e9 rounds each value to 1e-7.
-    assert_abs_diff_eq!(moved.log_likelihood() + jacobian, plain.log_likelihood(), epsilon = 1e-4);
-    for (a, b) in plain.summary().estimates.iter().zip(&moved.summary().estimates) {
-        let (scale, shift) = match a.name.split('[').next().unwrap() {
-            "mean" => (scale, shift),
-            "sd" => (scale, 0.0),
-            "covariance" => (scale * scale, 0.0),
-            _ => (1.0, 0.0),
-        };
-        assert_eq!(a.on_boundary, b.on_boundary, "{}", a.name);
-        if !a.on_boundary {
-            let error = a.standard_error.unwrap();
-            assert_abs_diff_eq!((b.value - shift) / scale, a.value, epsilon = 1e-3 * error);
-            assert_relative_eq!(b.standard_error.unwrap() / scale, error, max_relative = 1e-3);
-        }
-    }
+    let change = |name: &str| match name.split('[').next().unwrap() {
+        "mean" => (scale, shift),
+        "sd" => (scale, 0.0),
+        "covariance" => (scale * scale, 0.0),
+        _ => (1.0, 0.0),
+    };
+    ssm_testing::assert_same_fit(
+        plain.summary(),
+        moved.summary(),
+        dimension as f64 * scale.ln(),
+        change,
+    );
 }
 
 #[test]
@@ -43,7 +37,7 @@ fn a_fit_does_not_depend_on_the_units() {
         let joint = Hmm::multivariate_gaussian(2, 2).method(method).starts(16);
         let plain =
             (gaussian.fit(&waits).unwrap(), gamma.fit(&waits).unwrap(), joint.fit(&both).unwrap());
-        for (scale, shift) in [(1e-9, 0.0), (1e9, 0.0), (1.0, 1e9)] {
+        for (scale, shift) in ssm_testing::UNITS {
             let (waits, both) = (&waits * scale + shift, &both * scale + shift);
             assert_same_fit(&plain.0, &gaussian.fit(&waits).unwrap(), 1, scale, shift);
             assert_same_fit(&plain.2, &joint.fit(&both).unwrap(), 2, scale, shift);

@@ -12,23 +12,12 @@ mod starts;
 #[cfg(feature = "serde")]
 mod stored;
 
-use proptest::test_runner::{Config, RngSeed};
 use ssm_hmm::Hmm;
 use ssm_hmm::distribution::{Normal, Poisson};
 use ssm_hmm::ndarray::array;
+use ssm_testing::{column, fixture, seeded};
 
 const NAN: f64 = f64::NAN;
-
-fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR")))
-        .unwrap()
-}
-
-/// One column of a CSV fixture.
-fn column(name: &str, index: usize) -> Vec<f64> {
-    let cell = |line: &str| line.split(',').nth(index).unwrap().parse().unwrap();
-    fixture(name).lines().skip(1).map(cell).collect()
-}
 
 fn earthquakes() -> Vec<f64> {
     column("earthquakes.csv", 1)
@@ -50,8 +39,4 @@ fn two_normals() -> Hmm<Normal> {
 fn two_poissons() -> Hmm<Poisson> {
     let rates = [2.0, 9.0].map(|rate| Poisson::new(rate).unwrap());
     Hmm::stationary(array![[0.9, 0.1], [0.3, 0.7]], rates.to_vec()).unwrap()
-}
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

@@ -11,33 +11,19 @@ use crate::{
 /// Checks that `fit` on scale x + shift gives the estimates of x, transformed.
 fn check_units<D>(data: &Array1<f64>, fit: impl Fn(&Array1<f64>) -> ssm_kalman::Result<Fit<D>>) {
     let plain = fit(data).unwrap();
-    let count = (plain.summary().observations - plain.summary().diffuse_observations) as f64;
-    for (scale, shift) in [(1e-9, 0.0), (1e9, 0.0), (1.0, 1e9)] {
+    for (scale, shift) in ssm_testing::UNITS {
         let moved = fit(&(data * scale + shift)).unwrap();
-        assert_eq!(
-            (moved.status(), &moved.summary().model),
-            (plain.status(), &plain.summary().model)
-        );
-        // Adding 1e9 rounds each value to 1e-7.
-        assert_abs_diff_eq!(
-            moved.log_likelihood() + count * f64::ln(scale),
-            plain.log_likelihood(),
-            epsilon = 1e-4
-        );
-        for (a, b) in plain.summary().estimates.iter().zip(&moved.summary().estimates) {
-            let (scale, shift) = match a.name.as_str() {
+        ssm_testing::assert_same_fit(
+            plain.summary(),
+            moved.summary(),
+            scale.ln(),
+            |name| match name {
                 name if name.ends_with("variance") => (scale * scale, 0.0),
                 "mean" => (scale, shift),
                 "drift" | "law" => (scale, 0.0),
                 _ => (1.0, 0.0),
-            };
-            assert_eq!(a.on_boundary, b.on_boundary, "{}", a.name);
-            if !a.on_boundary {
-                let error = a.standard_error.unwrap();
-                assert_abs_diff_eq!((b.value - shift) / scale, a.value, epsilon = 1e-3 * error);
-                assert_relative_eq!(b.standard_error.unwrap() / scale, error, max_relative = 1e-3);
-            }
-        }
+            },
+        );
     }
 }
 

@@ -14,24 +14,14 @@ mod refusals;
 mod stored;
 
 use ndarray::Array1;
-use proptest::test_runner::{Config, RngSeed};
 use ssm_kalman::{Arima, Fit, LinearGaussian, Structural};
+use ssm_testing::{assert_says, fixture, seeded};
 
 const NAN: f64 = f64::NAN;
 const SHORT: [f64; 12] = [3.0, 5.0, 4.0, 7.0, 6.0, 9.0, 7.0, 10.0, 12.0, 11.0, 13.0, 12.0];
 
-fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR")))
-        .unwrap()
-}
-
-/// One column of a CSV fixture.
 fn column(name: &str, index: usize) -> Array1<f64> {
-    fixture(name)
-        .lines()
-        .skip(1)
-        .map(|line| line.split(',').nth(index).unwrap().parse().unwrap())
-        .collect()
+    ssm_testing::column(name, index).into()
 }
 
 fn nile() -> Array1<f64> {
@@ -60,14 +50,4 @@ fn unit_level() -> LinearGaussian {
 fn estimate<D>(fit: &Fit<D>, name: &str) -> (f64, f64) {
     let estimate = fit.summary().estimate(name).unwrap();
     (estimate.value, estimate.standard_error.unwrap_or(NAN))
-}
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
-
-#[track_caller]
-fn assert_says<T>(result: ssm_kalman::Result<T>, expected: &str) {
-    let message = result.err().expect("an error").to_string();
-    assert!(message.contains(expected), "{message}");
 }

@@ -158,18 +158,8 @@ fn the_airline_model() {
 /// The project does not ship this series, so these run only where `SSM_DATA_DIR` holds it.
 #[test]
 fn sulfur_dioxide() {
-    let path = std::env::var_os("SSM_DATA_DIR")
-        .map(|folder| std::path::Path::new(&folder).join("us_so2.csv"));
-    let Some(path) = path.filter(|path| path.exists()) else {
-        return eprintln!("skipped: SSM_DATA_DIR does not hold us_so2.csv");
-    };
-    let text = std::fs::read_to_string(path).unwrap();
-    let data: Vec<f64> = text
-        .lines()
-        .skip(1)
-        .take(19)
-        .map(|line| line[5..].parse::<f64>().unwrap() / 1000.0)
-        .collect();
+    let Some(tons) = ssm_testing::external_column("us_so2.csv", 1) else { return };
+    let data: Vec<f64> = tons[..19].iter().map(|tons| tons / 1000.0).collect();
 
     let expected = Reference::new("so2_first_19_arima_0_2_1");
     let fit = Arima::new(0, 2, 1).fit(&data).unwrap();

@@ -1,0 +1,145 @@
+//! A fitted model, and the report on it.
+
+use std::fmt;
+
+use ssm_core::internal::estimate;
+use ssm_core::{Estimate, FitStatus, FitSummary, Result};
+
+use super::search::{Climb, Search};
+use crate::{Filter, Forecast, Measurement, Model, Observation, RandomWalk, Transition};
+
+/// A discretisation error above this could change a choice by AIC.
+const WORTH_A_WARNING: f64 = 0.1;
+
+/// A model fitted by maximum likelihood, on a grid that suits the data.
+///
+/// `Display` prints the estimates with their errors, the criteria, the grid and any warnings.
+#[derive(Clone, Debug)]
+pub struct Fit<T = RandomWalk, O = Measurement> {
+    /// The model, run to the end of the data.
+    filter: Filter<T, O>,
+    pub(super) summary: FitSummary,
+    iterations: usize,
+    discretization_error: Option<f64>,
+}
+
+impl<T, O> Fit<T, O> {
+    /// The fitted model.
+    pub fn model(&self) -> &Model<T, O> {
+        self.filter.model()
+    }
+
+    ssm_core::fit_accessors!();
+
+    /// [`Model::discretization_error`] at the estimates. `None`, with a warning, if the finer grid
+    /// was refused.
+    pub fn discretization_error(&self) -> Option<f64> {
+        self.discretization_error
+    }
+
+    /// A filter that has taken in the fitted data, ready for what follows them.
+    pub fn into_filter(self) -> Filter<T, O> {
+        self.filter
+    }
+}
+
+impl<T: Transition, O: Observation + Clone> Fit<T, O> {
+    /// The forecast for the `horizon` steps after the fitted data.
+    ///
+    /// # Errors
+    /// As for [`Filter::forecast`].
+    pub fn forecast(&self, horizon: usize) -> Result<Forecast<O>> {
+        self.filter.forecast(horizon)
+    }
+}
+
+impl<T, O> fmt::Display for Fit<T, O> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}cell width {:.2e}", self.summary, self.model().cell_width())?;
+        match self.discretization_error {
+            Some(error) => writeln!(f, ", discretisation error in the log-likelihood {error:.4}"),
+            None => writeln!(f),
+        }
+    }
+}
+
+/// Makes the estimates that a summary shows from the values that the search moves.
+pub(super) type Report<'a> = &'a dyn Fn(&[f64]) -> Vec<Estimate>;
+
+impl<T: Transition, O: Observation + Clone> Search<'_, T, O> {
+    /// Searches, and reports on what is found.
+    pub(super) fn fit(&self, name: String, report: Report) -> Result<(Fit<T, O>, Climb)> {
+        let (climb, error) = self.run()?;
+        let mut filter = (self.build)(&climb.values)?.on(climb.lattice).into_filter()?;
+        filter.update_all(self.series)?;
+        let parameters = self.parameters(&climb.values);
+        let status = if !climb.converged {
+            FitStatus::IterationLimit
+        } else if parameters.iter().any(estimate::on_boundary) {
+            FitStatus::Boundary
+        } else {
+            FitStatus::Converged
+        };
+        let free = estimate::free_parameters(&parameters);
+        let mut summary =
+            FitSummary::new(name, status, filter.log_likelihood(), free, filter.observations());
+        summary.estimates = report(&climb.values);
+        summary.warnings.extend(match &error {
+            Ok(error) if *error <= WORTH_A_WARNING => None,
+            Ok(error) => Some(format!(
+                "the grid is too coarse: the log-likelihood may be off by {error:.2}; set narrower \
+                 cells or a wider range"
+            )),
+            Err(error) => {
+                Some(format!("the discretisation error is unknown, since on refining, {error}"))
+            }
+        });
+        if climb.converged {
+            self.check_maximum(&climb, report, &mut summary)?;
+        } else {
+            summary.warnings.push(format!("not converged after {} iterations", climb.iterations));
+        }
+        self.reporter.finish_one();
+        self.reporter.report()?;
+        let (iterations, discretization_error) = (climb.iterations, error.ok());
+        Ok((Fit { filter, summary, iterations, discretization_error }, climb))
+    }
+
+    /// Adds standard errors, unless the search was stopped by the grid and not by a maximum.
+    fn check_maximum(&self, climb: &Climb, report: Report, summary: &mut FitSummary) -> Result<()> {
+        let parameters = self.parameters(&climb.values);
+        for (index, sign) in (0..parameters.len()).flat_map(|index| [(index, -0.01), (index, 0.01)])
+        {
+            let mut steps = vec![0.0; parameters.len()];
+            steps[index] = sign;
+            let nearby = self.log_likelihood(&estimate::nudged(&parameters, &steps), climb.lattice);
+            if let Err(error @ ssm_core::Error::GridTooCoarse { .. }) = nearby {
+                summary.status = FitStatus::Degenerate;
+                summary
+                    .warnings
+                    .push(format!("the search was stopped short of a maximum: {error}"));
+                return Ok(());
+            }
+        }
+        if !self.settings.standard_errors || parameters.iter().all(estimate::on_boundary) {
+            return Ok(());
+        }
+        // An infinite rate is on a boundary, where it has no error to give.
+        let values =
+            |x: &[f64]| report(x).iter().map(|estimate| estimate.value.min(f64::MAX)).collect();
+        match estimate::standard_errors(
+            &parameters,
+            &mut self.objective(&parameters, climb.lattice),
+            &values,
+        )? {
+            Some(errors) => {
+                let free = summary.estimates.iter_mut().zip(errors).filter(|(e, _)| !e.on_boundary);
+                free.for_each(|(estimate, error)| estimate.standard_error = error);
+            }
+            None => summary
+                .warnings
+                .push("no standard errors: the data do not pin down every parameter".into()),
+        }
+        Ok(())
+    }
+}

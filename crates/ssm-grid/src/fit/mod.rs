@@ -1,0 +1,15 @@
+//! Maximum likelihood.
+
+mod family;
+mod fitted;
+mod search;
+mod select;
+mod specification;
+mod trend;
+mod unknown;
+
+pub use family::NoiseFamily;
+pub use fitted::Fit;
+pub use select::Selection;
+pub use specification::Specification;
+pub use trend::Trend;

@@ -1,0 +1,72 @@
+//! What the recursions ask of a transition.
+
+use std::sync::Arc;
+
+use ssm_core::{Error, Result};
+
+use super::Law;
+use super::cells::{Cells, Span};
+use super::lattice::Lattice;
+use super::rows::Rows;
+use super::walk::Walk;
+use crate::{Dependence, Transition};
+
+/// The centre and the noise of the state at a step, given the state before.
+pub(crate) type Rule = Arc<dyn Fn(usize, f64) -> Result<(f64, Law)> + Send + Sync>;
+
+/// Carries probability from one step's cells to the next's.
+pub(crate) trait Mover: Send + Sync {
+    /// The cells that can be reached from `from`, with one to spare at each end.
+    fn reachable(&self, from: Span) -> Span;
+
+    /// Where `from` goes with no rare event, during a stretch of `steps` that includes `step`.
+    fn usual(&mut self, step: usize, from: &Cells, steps: usize) -> Result<Span>;
+
+    /// The probability below which a cell of `window` cannot come to matter.
+    fn negligible(&self, window: Span, peak: i64) -> f64;
+
+    /// Equation 4 of Kitagawa (2024), on the cells of `to`.
+    fn forward(&mut self, step: usize, from: &Cells, to: &mut Cells) -> Result<()>;
+
+    /// The integral in equation 6: the average of `later` over the moves from each cell of
+    /// `earlier`. The values of `later` are at most 1, and are the same afterwards.
+    fn backward(&mut self, step: usize, later: &mut Cells, earlier: &mut Cells) -> Result<()>;
+
+    /// The probability of landing below and above the cells `to`, and the noise that goes there.
+    fn escape(&self, step: usize, from: &Cells, to: Span) -> Result<[f64; 2]>;
+
+    /// The centre and the noise of the state that follows `state`.
+    fn law(&self, step: usize, state: f64) -> Result<(f64, Law)>;
+
+    /// A copy, which counts only the moves larger than `least_size` if there is one.
+    fn copy(&self, least_size: Option<f64>) -> Box<dyn Mover>;
+}
+
+impl Clone for Box<dyn Mover> {
+    fn clone(&self) -> Self {
+        self.copy(None)
+    }
+}
+
+pub(crate) fn new<T: Transition>(transition: &T, lattice: &Lattice) -> Result<Box<dyn Mover>> {
+    if transition.dependence() == Dependence::RandomWalk {
+        let noise = Arc::new(transition.noise(0, lattice.origin)?);
+        return Ok(Box::new(Walk::new(noise, *lattice)?));
+    }
+    let (is_constant, transition) =
+        (transition.dependence() == Dependence::State, transition.clone());
+    let rule: Rule = Arc::new(move |step, state| {
+        let centre = transition.centre(step, state);
+        if !centre.is_finite() {
+            let name = format!("the centre of the state at step {step}, after {state:?},");
+            return Err(Error::parameter(name, centre, "finite"));
+        }
+        Ok((centre, Arc::new(transition.noise(step, state)?)))
+    });
+    Ok(Box::new(Rows::new(rule, is_constant, *lattice)))
+}
+
+/// Cells with less probability than this are not worth two calls of a distribution function.
+pub(super) fn sources_of_escape(from: &Cells) -> impl Iterator<Item = (i64, f64)> {
+    from.iter().filter(|&(_, mass)| mass > 1e-15)
+}

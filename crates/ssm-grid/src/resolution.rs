@@ -1,0 +1,186 @@
+//! Sizing the cells, and measuring the error that they leave.
+
+use ssm_core::distribution::{Distribution, Family};
+use ssm_core::internal::check;
+use ssm_core::{Error, Result, Series};
+
+use crate::kernel::lattice::{Lattice, MAX_CELLS};
+use crate::{Dependence, Model, Observation, Transition};
+
+/// Cells in one standard deviation of the state, once the filter has settled. Rounding distorts
+/// many small steps more than it does a few jumps.
+const CELLS_PER_SD_OF_DRIFT: f64 = 10.0;
+const CELLS_PER_SD_OF_JUMPS: f64 = 4.0;
+/// Cells in the standard error of a typical observation, and of the most precise one.
+const CELLS_PER_TYPICAL: f64 = 8.0;
+const CELLS_PER_FINEST: f64 = 2.0;
+/// Cells between the quartiles of the noise, for a transition that is not a random walk.
+const CELLS_PER_QUARTILES: f64 = 4.0;
+/// A settled Gaussian filter underflows just inside this many standard deviations.
+const MARGIN_IN_SDS: f64 = 40.0;
+const MARGIN_IN_OBSERVATIONS: f64 = 8.0;
+/// A model that has seen no data is made ready for a state that stays put this long.
+const ASSUMED_OBSERVATIONS: usize = 1000;
+
+/// The error in log-likelihood that halving the cells aims for, and how often it may be tried.
+pub(crate) const GOOD_ENOUGH: f64 = 0.01;
+const MOST_HALVINGS: usize = 6;
+
+/// What a series asks of the grid.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Needs {
+    /// The most observations that can bear on one state.
+    observations: usize,
+    /// The least, the median and the greatest state that the data point to.
+    states: Option<[f64; 3]>,
+}
+
+impl Needs {
+    pub(crate) fn of_any_data() -> Self {
+        Self { observations: ASSUMED_OBSERVATIONS, states: None }
+    }
+
+    pub(crate) fn of(values: &[f64], observation: &dyn Observation) -> Self {
+        let present = values.iter().filter(|value| !value.is_nan());
+        let mut states: Vec<f64> =
+            present.clone().filter_map(|&y| observation.best_state(y)).collect();
+        states.sort_by(f64::total_cmp);
+        let states = (!states.is_empty())
+            .then(|| [0, states.len() / 2, states.len() - 1].map(|i| states[i]));
+        Self { observations: present.count().max(1), states }
+    }
+
+    /// As if no more than this many observations bore on one state.
+    pub(crate) fn at_most(self, observations: usize) -> Self {
+        Self { observations: self.observations.min(observations), ..self }
+    }
+
+    /// The widest cell that every observation allows.
+    pub(crate) fn widest_cell(&self, observation: &dyn Observation) -> f64 {
+        let resolutions = self.states.iter().flatten().map(|&state| observation.resolution(state));
+        resolutions.fold(f64::INFINITY, f64::min) / CELLS_PER_FINEST
+    }
+
+    pub(crate) fn lattice<T: Transition>(
+        &self,
+        initial: &Family,
+        transition: &T,
+        observation: &dyn Observation,
+    ) -> Result<Lattice> {
+        let origin = initial.quantile(0.5)?;
+        let (lower, upper) = initial.interval(0.5)?;
+        let states = self.states.unwrap_or([lower, origin, upper]);
+        let resolution =
+            |state| check::positive("the observation's resolution", observation.resolution(state));
+        let typical = resolution(states[1])?;
+        let finest = typical.min(resolution(states[0])?).min(resolution(states[2])?);
+
+        let least_sd = typical / (self.observations as f64).sqrt();
+        let (sd, jumps) = settled(&transition.noise(0, states[1])?, typical, least_sd)?;
+        let cells = jumps * CELLS_PER_SD_OF_JUMPS + (1.0 - jumps) * CELLS_PER_SD_OF_DRIFT;
+        let mut cell_width =
+            (sd / cells).min(typical / CELLS_PER_TYPICAL).min(finest / CELLS_PER_FINEST);
+        let mut margin = (MARGIN_IN_SDS * sd).max(MARGIN_IN_OBSERVATIONS * typical);
+        if transition.dependence() != Dependence::RandomWalk {
+            // Such a step costs the square of the window, which is wide enough without a margin.
+            margin = MARGIN_IN_OBSERVATIONS * sd;
+            for state in states {
+                let (lower, upper) = transition.noise(0, state)?.interval(0.5)?;
+                cell_width = cell_width.min(((upper - lower) / CELLS_PER_QUARTILES).max(sd / 16.0));
+            }
+        }
+        Lattice { origin, cell_width, margin, cells: None, plain: false }.checked()
+    }
+}
+
+/// The standard deviation s at which the filter settles, but at least `least`, for observations of
+/// standard error σ. Also the share of the state's movement that comes from jumps larger than s.
+///
+/// It takes n = σ²/s² observations to fix the state within s, and in that time the noise v must
+/// move it by about s: n E min(v², s²) = s². For Gaussian noise this is the Kalman steady state.
+fn settled(noise: &dyn Distribution, resolution: f64, least: f64) -> Result<(f64, f64)> {
+    const RATIO: f64 = 1.2;
+    const RUNGS: i32 = 80;
+    let median = noise.quantile(0.5)?;
+    let (mut clipped_square, mut found) = (0.0, (least, 1.0));
+    for s in (0..RUNGS).rev().map(|rung| RATIO.powi(-rung)) {
+        let distance = s / RATIO.sqrt() * resolution;
+        let beyond = noise.cdf(median - distance) + noise.survival(median + distance);
+        clipped_square += s * s * (1.0 - RATIO.powi(-2)) * beyond;
+        if s.powi(4) <= clipped_square && s * resolution > least {
+            found = (s * resolution, (s * s * beyond / clipped_square).min(1.0));
+        }
+    }
+    Ok(found)
+}
+
+impl Lattice {
+    /// Cells of half the width over the same range.
+    pub(crate) fn halved(self) -> Self {
+        Self {
+            cell_width: self.cell_width / 2.0,
+            cells: self.cells.map(|cells| 2 * cells - 1),
+            ..self
+        }
+    }
+
+    /// Cells of half the width over twice the range.
+    fn refined(self) -> Self {
+        let Self { origin, cell_width, margin, cells, .. } = self.halved();
+        let spare = cells.map_or(0, |cells| (cells / 2).min(MAX_CELLS.saturating_sub(cells) / 2));
+        let (origin, cells) = (origin - spare as f64 * cell_width, cells.map(|n| n + 2 * spare));
+        Self { origin, cell_width, margin: 2.0 * margin, cells, plain: false }
+    }
+}
+
+impl<T: Transition, O: Observation + Clone> Model<T, O> {
+    /// About how far the log-likelihood of `data` is from its value with no grid at all.
+    ///
+    /// It is the change on cells of half the width over twice the range, times 4/3 for an error
+    /// that falls with the square of the width.
+    ///
+    /// # Errors
+    /// As for [`log_likelihood`](Self::log_likelihood), on either grid.
+    pub fn discretization_error<'a>(&self, data: impl Into<Series<'a>>) -> Result<f64> {
+        let series = data.into();
+        self.error_of(self.log_likelihood(&series)?, &series)
+    }
+
+    pub(crate) fn error_of(&self, log_likelihood: f64, series: &Series) -> Result<f64> {
+        let refined = self.on(self.lattice.refined()).log_likelihood(series)?;
+        Ok((refined - log_likelihood).abs() * 4.0 / 3.0)
+    }
+
+    /// The same model on a grid chosen from `data`, and refined until its
+    /// [`discretization_error`](Self::discretization_error) is below 0.01.
+    ///
+    /// # Errors
+    /// As for [`log_likelihood`](Self::log_likelihood), or if six refinements are not enough.
+    pub fn adapted_to<'a>(&self, data: impl Into<Series<'a>>) -> Result<Self> {
+        let series = data.into();
+        let mut model =
+            self.on(self.lattice_for(&Needs::of(self.checked(&series)?, &self.observation))?);
+        let mut outcome = model.discretization_error(&series);
+        for _ in 0..MOST_HALVINGS {
+            match outcome {
+                Ok(error) if error <= GOOD_ENOUGH => break,
+                // Most refusals are of the model, and a finer grid would only take longer to agree.
+                Err(Error::GridTooCoarse { ref reason, .. }) if reason.contains("adapted_to") => {}
+                Err(error) => return Err(error),
+                Ok(_) => {}
+            }
+            model.lattice = model.lattice.halved();
+            outcome = model.discretization_error(&series);
+        }
+        match outcome? {
+            error if error <= GOOD_ENOUGH => Ok(model),
+            error => {
+                let width = model.cell_width();
+                let reason = format!(
+                    "on cells of {width:.3e} the log-likelihood is still uncertain by {error:.3}"
+                );
+                Err(Error::undefined("a grid that is fine enough", reason))
+            }
+        }
+    }
+}
