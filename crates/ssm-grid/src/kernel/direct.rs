@@ -6,7 +6,10 @@ use super::FLOOR;
 use super::cells::{Cells, Span};
 
 /// The results that are summed together, in registers.
-pub(crate) const TILE: i64 = 32;
+pub(crate) const TILE: i64 = 48;
+const VECTORS: usize = TILE as usize / 8;
+/// The sources that are taken together.
+const BLOCK: usize = 32;
 
 /// Weights are stored times this, so that no product of two numbers above [`FLOOR`] is subnormal.
 pub(crate) const SCALE: f64 = f64::from_bits((1023 + 990) << 52);
@@ -37,11 +40,21 @@ fn convolve_with<S: Simd>(
     for results in results.chunks_mut(TILE as usize) {
         let targets = Span { first, last: first + results.len() as i64 - 1 };
         let sources = targets.plus(support.mirrored()).within(from.span());
-        let mut sums = [f64x8::splat(simd, 0.0); TILE as usize / 8];
+        let mut sums = [f64x8::splat(simd, 0.0); VECTORS];
         if !sources.is_empty() {
             let moves = Span { first, last: first + TILE - 1 }.plus(sources.mirrored());
-            let rows = weights.on(moves).windows(TILE as usize);
-            for (&mass, row) in from.on(sources).iter().rev().zip(rows) {
+            let (weights, masses) = (weights.on(moves), from.on(sources));
+            let (rest, blocks) = masses.as_rchunks::<BLOCK>();
+            for (block, masses) in blocks.iter().rev().enumerate() {
+                add_block(
+                    simd,
+                    &weights[block * BLOCK..][..BLOCK + TILE as usize - 1],
+                    masses,
+                    &mut sums,
+                );
+            }
+            let rows = weights[blocks.len() * BLOCK..].windows(TILE as usize);
+            for (&mass, row) in rest.iter().rev().zip(rows) {
                 for (sum, lanes) in sums.iter_mut().zip(row.chunks_exact(8)) {
                     *sum = f64x8::from_slice(simd, lanes).mul_add(mass, *sum);
                 }
@@ -52,6 +65,26 @@ fn convolve_with<S: Simd>(
             results.copy_from_slice(&(kept * SCALE.recip()).as_slice()[..results.len()]);
         }
         first += TILE;
+    }
+}
+
+/// Sources that lie eight cells apart use the same vectors of weights, each for the next sum. That
+/// more than halves the loads, which would otherwise set the pace.
+#[inline(always)]
+fn add_block<S: Simd>(
+    simd: S,
+    weights: &[f64],
+    masses: &[f64; BLOCK],
+    sums: &mut [f64x8<S>; VECTORS],
+) {
+    for offset in 0..8 {
+        for vector in 0..VECTORS + BLOCK / 8 - 1 {
+            let lanes = f64x8::from_slice(simd, &weights[offset + 8 * vector..][..8]);
+            for source in vector.saturating_sub(VECTORS - 1)..(vector + 1).min(BLOCK / 8) {
+                let sum = &mut sums[vector - source];
+                *sum = lanes.mul_add(masses[BLOCK - 1 - offset - 8 * source], *sum);
+            }
+        }
     }
 }
 

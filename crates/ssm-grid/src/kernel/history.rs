@@ -24,9 +24,12 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// About 16 MB at work on each thread, and at most 200 MB kept.
-    pub(crate) const DEFAULT: Self = Self { stretch: 1 << 20, kept: 1 << 23 };
+    /// At most 70 MB at work on each thread, and 200 MB kept.
+    pub(crate) const DEFAULT: Self = Self { stretch: 1 << 22, kept: 1 << 23 };
 }
+
+/// A stretch of this many steps usually fits in the processor's cache.
+const MOST_STEPS: usize = 128;
 
 /// What the filter leaves of one step.
 #[derive(Clone)]
@@ -104,8 +107,12 @@ impl History {
         let mut step = 0;
         while step < self.data.len() {
             let before = latest.clone();
-            let (records, ln_density) =
-                self.filter(engine, &mut latest, step..self.data.len(), budget.stretch)?;
+            let (records, ln_density) = self.filter(
+                engine,
+                &mut latest,
+                step..self.data.len().min(step + MOST_STEPS),
+                budget.stretch,
+            )?;
             self.log_likelihood += ln_density;
             let steps = step..step + records.len();
             step = steps.end;

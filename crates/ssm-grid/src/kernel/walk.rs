@@ -8,8 +8,9 @@ use super::lattice::{Lattice, MAX_CELLS};
 use super::mover::{Mover, sources_of_escape};
 use super::moves::Moves;
 
-/// A cell is dropped when the noise would bring it 1e10 times as much in the next step.
+/// A cell is dropped when the noise would bring it 1e10 times as much from the peak.
 const OUTWEIGHED: f64 = 1e-10;
+
 /// The usual range of a stretch of steps, in robust standard deviations of their sum.
 const USUAL_SPREADS: f64 = 12.0;
 
@@ -63,13 +64,20 @@ impl Mover for Walk {
     }
 
     fn negligible(&self, window: Span, peak: i64) -> f64 {
-        let (width, (least, most)) = (self.lattice.cell_width, self.noise.support());
-        if least == most {
-            return 0.0;
-        }
-        // Bounded noise reaches further cells in a few steps, so they are no more use than its last.
-        let distance = |cell: i64| ((cell - peak) as f64 * width).max(least).min(most);
-        let refill = |cell| (self.noise.density(distance(cell)) * width).min(1.0);
+        let width = self.lattice.cell_width;
+        // Bounded jumps take a few steps to reach a far cell.
+        let in_steps = |cells: i64, steps: i32| {
+            (self.noise.density(cells as f64 * width / f64::from(steps)) * width)
+                .min(1.0)
+                .powi(steps)
+        };
+        let refill = |cell| match in_steps(cell - peak, 1) {
+            chance if chance > OUTWEIGHED.powi(2) => chance,
+            chance => [2, 4, 8, 16]
+                .map(|steps| in_steps(cell - peak, steps))
+                .into_iter()
+                .fold(chance, f64::max),
+        };
         OUTWEIGHED * refill(window.first - 1).min(refill(window.last + 1))
     }
 

@@ -205,7 +205,7 @@ fn progress_is_reported_to_the_end_and_can_cancel() {
         let callback = move |progress: ssm_grid::Progress| {
             if progress.done >= stage { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        Trend::cauchy().progress(callback).fit(&nile()).err()
+        Trend::cauchy().progress(callback).fit(nile()).err()
     };
     assert_eq!([0, 1, 2, 3, 4].map(stop_at), [const { Some(Error::Cancelled) }; 5]);
     assert_eq!(stop_at(5), None);

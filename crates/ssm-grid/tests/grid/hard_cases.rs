@@ -142,7 +142,7 @@ fn a_trend_that_drifts_over_ten_thousand_deviations() {
     let slope = 1e4 / 999.0;
     let level = trend(normal(0.0, 0.01), 1.0)
         .starting_at_first_step()
-        .log_likelihood(&jumping(&[0.0], 1000));
+        .log_likelihood(jumping(&[0.0], 1000));
     let drifting = trend(normal(slope, 0.01), 1.0).starting_at_first_step().log_likelihood(&data);
     assert_abs_diff_eq!(drifting.unwrap(), level.unwrap(), epsilon = 0.02);
 
@@ -279,7 +279,7 @@ fn missing_values_at_the_end_change_nothing() {
 
 #[test]
 fn steps_with_no_noise_have_no_maximum() {
-    let fit = Trend::cauchy().fit(&[[2.0; 15], [5.0; 15]].concat()).unwrap();
+    let fit = Trend::cauchy().fit([[2.0; 6], [5.0; 6]].concat()).unwrap();
     assert_eq!((fit.status(), fit.aic()), (FitStatus::Degenerate, None), "{fit}");
 }
 
@@ -289,7 +289,7 @@ fn one_thread_and_eight_give_the_same_bits() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let families = [NoiseFamily::Cauchy, NoiseFamily::PointAndGaussian];
         pool.install(|| {
-            Trend::cauchy().select_noise(&families, &nile()).unwrap().comparison().clone()
+            Trend::cauchy().select_noise(&families, nile()).unwrap().comparison().clone()
         })
     };
     assert_eq!(fit(1), fit(8));
@@ -298,7 +298,7 @@ fn one_thread_and_eight_give_the_same_bits() {
 #[test]
 fn the_iteration_cap_is_not_convergence() {
     for cap in [0, 1, 3] {
-        let fit = Trend::cauchy().max_iterations(cap).fit(&nile()).unwrap();
+        let fit = Trend::cauchy().max_iterations(cap).fit(nile()).unwrap();
         assert_eq!((fit.status(), fit.iterations()), (FitStatus::IterationLimit, cap));
     }
 }

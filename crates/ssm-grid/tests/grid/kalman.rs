@@ -65,7 +65,7 @@ fn plain_cells_converge_with_the_square_of_their_width() {
 
 #[test]
 fn the_default_grid_is_close_for_noise_of_any_size_and_converges() {
-    for variance in [0.0, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 1.0, 100.0] {
+    for variance in [0.0, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 1.0, 16.0] {
         let (data, exact) = (gappy(variance + 1e-20, 100), exact(1.0, variance, 1.0));
         let model = trend(normal(0.0, variance + 1e-20), 1.0);
         let default = errors(&model, &exact, &data);

@@ -11,7 +11,7 @@ fn a_settled_stream_does_not_allocate() {
         let mut data = jumping(&[0.0, 2.0], 50);
         data[40] = NAN;
         let mut live = model.into_filter().unwrap();
-        live.update_all(&data.repeat(6)).unwrap();
+        live.update_all(data.repeat(6)).unwrap();
         let used = measure(|| data.iter().for_each(|&value| assert!(live.update(value).is_ok())));
         assert_eq!((used.count_total, live.steps()), (0, 700));
     }

@@ -24,7 +24,7 @@ fn bad_grids() {
 
 #[test]
 fn bad_parameters() {
-    let fit = |trend: Trend| trend.fit(&nile());
+    let fit = |trend: Trend| trend.fit(nile());
     assert_says(fit(Trend::cauchy().fix("tau", 1.0)), "has only observation_variance, dispersion");
     assert_says(fit(Trend::cauchy().fix("dispersion", -1.0)), "dispersion must be positive");
     assert_says(
@@ -33,15 +33,15 @@ fn bad_parameters() {
     );
     assert_says(fit(Trend::new(NoiseFamily::Pearson).fix("shape", 0.5)), "shape must be above 0.5");
     assert_says(fit(Trend::new(NoiseFamily::TwoGaussians).fix("weight", NAN)), "weight must be");
-    assert_says(Trend::cauchy().fix("tau", 1.0).select_noise(NoiseFamily::ALL, &nile()), "tau");
-    assert_says(Trend::cauchy().select_noise(&[], &nile()), "no models");
+    assert_says(Trend::cauchy().fix("tau", 1.0).select_noise(NoiseFamily::ALL, nile()), "tau");
+    assert_says(Trend::cauchy().select_noise(&[], nile()), "no models");
     assert_says(Measurement::additive(PointMass::new(0.0).unwrap()), "observation noise");
 }
 
 #[test]
 fn bad_data_and_bad_questions() {
     let model = cauchy_trend(0.1);
-    assert_says(model.smooth(&Array2::zeros((5, 2))), "columns in the data must be 1, but is 2");
+    assert_says(model.smooth(Array2::zeros((5, 2))), "columns in the data must be 1, but is 2");
     assert_says(
         Trend::cauchy().of_counts().fit(&[1.0, 2.5, 3.0]),
         "index 1 must be a whole number",

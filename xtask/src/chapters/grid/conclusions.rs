@@ -41,10 +41,12 @@ fn best_shape_is(study: &Study, choices: &[Choice], claimed: f64) -> Finding {
     let ((family, best), lowest) = ranked(study, choices)?[0];
     let (best, behind) =
         (best.unwrap_or(f64::INFINITY), study.aic((family, Some(claimed)))? - lowest);
-    Ok((
-        best == claimed,
-        format!("The lowest AIC is at b = {best}; b = {claimed} is {behind:.1} above it."),
-    ))
+    let gap = if best == claimed {
+        String::new()
+    } else {
+        format!(", {behind:.1} below that at {claimed}")
+    };
+    Ok((best == claimed, format!("The lowest AIC is at b = {best}{gap}.")))
 }
 
 fn within_two(study: &Study, choices: &[Choice]) -> Finding {

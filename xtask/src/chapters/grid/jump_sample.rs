@@ -111,7 +111,7 @@ pub(super) fn item(data: Option<&Path>) -> Result<Item> {
         NoiseFamily::PointAndGaussian,
     ];
     for ((family, _), fit) in fits.iter().filter(|((family, _), _)| shown.contains(family)) {
-        let data = Layer::line(&times, &values).color(Color::Grey);
+        let data = Layer::points(&times, &values).color(Color::Grey);
         let panel = Panel::new("n", "Trend").title(family.to_string()).layer(data);
         panels.push(with_bands(panel, &times, &fit.model().smooth(&values)?.states)?);
     }

@@ -37,7 +37,7 @@ pub(super) fn item() -> Result<Item> {
         best.summary().model
     );
     let drop = Check::printed("the first year after the drop", "1899", year)
-        .note("Cobb (1978) puts the change after 1898.");
+        .note("The year in which the drop is usually placed.");
     Ok(Item::new("The Nile's drop", "a real series that jumps")
         .figure("nile", caption, Figure::grid(2, panels))
         .table(

@@ -62,7 +62,7 @@ fn computed(fit: &Fit) -> [Option<f64>; 5] {
 /// The likelihood is flat in the scale and the shape, so they are given few digits.
 fn cells(fit: &Fit) -> [String; 5] {
     let formats: [fn(f64) -> String; 5] = [
-        |x| format!("{x:.3}"),
+        |x| format!("{x:.*}", if x < 100.0 { 3 } else { 0 }),
         |x| {
             if (1.0..1e3).contains(&x) || x == 0.0 { format!("{x:.1}") } else { format!("{x:.1e}") }
         },
