@@ -3,6 +3,7 @@
 pub mod grid;
 pub mod hmm;
 mod kalman;
+pub mod particle;
 
 use anyhow::Result;
 use serde_json::Value;
@@ -12,7 +13,8 @@ use serde_json::Value;
 pub struct Workload {
     /// The name used on the command line and in results.
     pub id: &'static str,
-    /// The time steps in one run, counting each pass over the data. A whole fit counts as 1.
+    /// The time steps in one run, counting each pass over the data, and each particle or pair of
+    /// them. A whole fit counts as 1.
     pub steps: usize,
     /// The ratio to aim for: the fastest peer's time over ours.
     pub target: f64,
@@ -53,5 +55,5 @@ impl std::fmt::Debug for Prepared {
 
 /// Every workload.
 pub fn workloads() -> Vec<Workload> {
-    [&kalman::WORKLOADS[..], &hmm::WORKLOADS, &grid::WORKLOADS].concat()
+    [&kalman::WORKLOADS[..], &hmm::WORKLOADS, &particle::WORKLOADS, &grid::WORKLOADS].concat()
 }

@@ -5,14 +5,17 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-import hmm
-import kalman
 import numpy as np
 
-PEERS = {**hmm.PEERS, **kalman.PEERS}
+# The module for each family of workloads. Only the one needed can be imported, since they do not
+# all share an environment.
+MODULES = {"arima": "kalman", "hmm": "hmm", "kalman": "kalman", "particle": "particle"}
+# A peer this slow is timed only three times.
+LONG_SECONDS = 30
 
 
 def median_seconds(work: Callable[[], object], runs: int, seconds: float) -> float:
@@ -21,13 +24,17 @@ def median_seconds(work: Callable[[], object], runs: int, seconds: float) -> flo
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
+        if len(times) >= 3 and sum(times) > LONG_SECONDS:
+            break
     return statistics.median(times)
 
 
 def main(request_path: Path, reply_path: Path) -> None:
     request = json.loads(request_path.read_text())
     runs = []
-    for name, prepare in PEERS[request["workload"]].items():
+    workload = request["workload"]
+    peers = import_module(MODULES[workload.split("-")[0]]).PEERS[workload]
+    for name, prepare in peers.items():
         work = prepare(request["inputs"])
         # The first call also compiles and warms up.
         answer = np.ravel(work()).astype(float).tolist()

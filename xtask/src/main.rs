@@ -12,6 +12,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Parser;
 
+use chapters::{Effort, Options};
+
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The project's own commands")]
 enum Task {
@@ -25,6 +27,9 @@ enum Task {
         /// Where to write [default: target/reproduce]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// Repeat simulations as often as the papers do, which takes about a quarter of an hour
+        #[arg(long)]
+        full: bool,
     },
     /// Rewrite the snapshots of the tables and figures from the current code
     Snapshots,
@@ -47,11 +52,12 @@ fn main() -> std::process::ExitCode {
 
 fn run(task: Task) -> Result<()> {
     match task {
-        Task::Reproduce { chapter, data, out } => {
+        Task::Reproduce { chapter, data, out, full } => {
             // An empty variable means the same as none.
             let data = data.filter(|data| !data.is_empty()).map(PathBuf::from);
             let out = out.unwrap_or_else(|| workspace::target("reproduce"));
-            reproduce::run(chapter, data.as_deref(), &out)
+            let effort = if full { Effort::Full } else { Effort::Usual };
+            reproduce::run(chapter, Options { data: data.as_deref(), effort }, &out)
         }
         Task::Snapshots => snapshots::regenerate(),
         Task::BenchPeers { workload } => bench_peers::run(workload.as_deref()),

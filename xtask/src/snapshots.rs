@@ -22,7 +22,7 @@ mod tests {
 
     use clap::ValueEnum;
 
-    use crate::chapters::Name;
+    use crate::chapters::{Effort, Name, Options};
     use crate::reproduce::Block;
     use crate::workspace;
 
@@ -40,7 +40,10 @@ mod tests {
 
         let mut expected = BTreeSet::new();
         for name in Name::value_variants() {
-            for block in name.run(None).unwrap().items.iter().flat_map(|item| &item.blocks) {
+            let chapter = name.run(Options { data: None, effort: Effort::Least }).unwrap();
+            for block in
+                chapter.items.iter().filter(|item| !item.is_timed).flat_map(|item| &item.blocks)
+            {
                 let (file, text) = match block {
                     Block::Table { file, table, .. } => (file, table.to_text().unwrap()),
                     Block::Figure { file, figure, .. } => (file, figure.to_data_text(DIGITS)),

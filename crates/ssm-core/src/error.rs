@@ -89,6 +89,17 @@ pub enum Error {
         reason: String,
     },
 
+    /// One particle has taken all the weight, so the particles no longer stand for the state.
+    #[error(
+        "too few particles at index {index}: one has all the weight; look for a wild value, or \
+         use more particles or a better proposal"
+    )]
+    #[non_exhaustive]
+    TooFewParticles {
+        /// The time step.
+        index: usize,
+    },
+
     /// The quantity asked for does not exist for this model or these data.
     #[error("{quantity} is undefined: {reason}")]
     #[non_exhaustive]
@@ -143,6 +154,11 @@ impl Error {
     /// An [`Error::GridTooCoarse`].
     pub fn coarse(index: usize, reason: impl Into<String>) -> Self {
         Self::GridTooCoarse { index, reason: reason.into() }
+    }
+
+    /// An [`Error::TooFewParticles`].
+    pub fn collapsed(index: usize) -> Self {
+        Self::TooFewParticles { index }
     }
 
     /// An [`Error::Undefined`].

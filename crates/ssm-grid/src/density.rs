@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ndarray::{Array1, ArrayView1};
+use ndarray::Array1;
 use ssm_core::Result;
 use ssm_core::distribution::Distribution;
 use ssm_core::internal::{check, root, simd::weighted_moments};
@@ -11,6 +11,8 @@ use ssm_core::rand::{Rng, RngCore};
 use crate::kernel::cells::Cells;
 use crate::kernel::escape::Escaped;
 use crate::kernel::lattice::Lattice;
+use crate::kernel::mover::Side;
+use crate::kernel::patches::Patches;
 use crate::kernel::vector::sum;
 
 /// With more than this outside the cells, their moments are not those of the distribution.
@@ -24,33 +26,28 @@ const NEGLIGIBLE_OUTSIDE: f64 = 1e-9;
 #[derive(Clone)]
 pub struct Density {
     lattice: Lattice,
-    cells: Cells,
+    cells: Patches,
     escaped: Escaped,
 }
 
-#[derive(Clone, Copy)]
-enum Side {
-    Lower,
-    Upper,
-}
-
 impl Density {
-    pub(crate) fn new(lattice: Lattice, mut cells: Cells, escaped: Escaped) -> Self {
+    pub(crate) fn new(lattice: Lattice, mut cells: Patches, escaped: Escaped) -> Self {
         if escaped.law.is_some() {
-            let scale = (1.0 - escaped.sides[0] - escaped.sides[1]).max(0.0) / sum(&cells.values);
-            cells.values.iter_mut().for_each(|p| *p *= scale);
+            let scale = (1.0 - escaped.sides[0] - escaped.sides[1]).max(0.0) / cells.sum();
+            cells.runs_mut().flat_map(|cells| &mut cells.values).for_each(|p| *p *= scale);
         }
         Self { lattice, cells, escaped }
     }
 
-    /// The state at the centre of each cell, in increasing order.
+    /// The state at the centre of each cell, in increasing order. Cells with no probability to
+    /// speak of may be left out, so neighbours can be far apart.
     pub fn centres(&self) -> Array1<f64> {
-        self.cells.span().cells().map(|cell| self.lattice.centre(cell)).collect()
+        self.points().map(|(centre, _)| centre).collect()
     }
 
     /// The probability of each cell. Over [`cell_width`](Self::cell_width), it is the density.
-    pub fn probabilities(&self) -> ArrayView1<'_, f64> {
-        ndarray::aview1(&self.cells.values)
+    pub fn probabilities(&self) -> Array1<f64> {
+        self.cells.iter().map(|(_, p)| p).collect()
     }
 
     /// The distance between centres.
@@ -68,19 +65,26 @@ impl Density {
         self.cells.iter().map(|(cell, p)| (self.lattice.centre(cell), p))
     }
 
-    /// The mean and the variance, given that the state is on the cells.
-    pub(crate) fn moments(&self) -> (f64, f64) {
-        let (peak, mut states) = (self.lattice.centre(self.cells.peak()), Vec::new());
-        self.lattice.centres(self.cells.span(), &mut states);
-        let [total, first, second] =
-            weighted_moments(&states, &self.cells.values, peak, self.cell_width());
-        let mean = first / total;
-        let variance = (second / total - mean * mean).max(0.0) * self.cell_width().powi(2);
-        (peak + mean * self.cell_width(), variance)
+    pub(crate) fn cells(&self) -> usize {
+        self.cells.len()
     }
 
-    fn is_all_inside(&self) -> bool {
-        self.escaped.sides[0] + self.escaped.sides[1] <= NEGLIGIBLE_OUTSIDE
+    pub(crate) fn peak(&self) -> f64 {
+        self.lattice.centre(self.cells.peak())
+    }
+
+    /// The mean and the variance, unless too much is outside the cells.
+    pub(crate) fn moments(&self) -> Option<(f64, f64)> {
+        let (peak, mut states, mut sums) = (self.peak(), Vec::new(), [0.0; 3]);
+        for cells in self.cells.runs() {
+            self.lattice.centres(cells.span(), &mut states);
+            let parts = weighted_moments(&states, &cells.values, peak, self.cell_width());
+            sums = std::array::from_fn(|power| sums[power] + parts[power]);
+        }
+        let mean = sums[1] / sums[0];
+        let variance = (sums[2] / sums[0] - mean * mean).max(0.0) * self.cell_width().powi(2);
+        let is_all_inside = self.escaped.sides[0] + self.escaped.sides[1] <= NEGLIGIBLE_OUTSIDE;
+        is_all_inside.then_some((peak + mean * self.cell_width(), variance))
     }
 
     pub(crate) fn lower_end(&self) -> f64 {
@@ -140,16 +144,19 @@ impl Density {
         if x.is_nan() {
             return x;
         }
-        let values = &self.cells.values;
-        let position = (self.lattice.position(x) + 0.5 - self.cells.first as f64)
-            .clamp(0.0, values.len() as f64);
-        let index = (position as usize).min(values.len() - 1);
-        let inside = match side {
-            Side::Lower => sum(&values[..index]) + (position - index as f64) * values[index],
-            Side::Upper => {
-                sum(&values[index + 1..]) + ((index + 1) as f64 - position) * values[index]
+        let part = |cells: &Cells| {
+            let values = &cells.values;
+            let position = (self.lattice.position(x) + 0.5 - cells.first as f64)
+                .clamp(0.0, values.len() as f64);
+            let index = (position as usize).min(values.len() - 1);
+            match side {
+                Side::Lower => sum(&values[..index]) + (position - index as f64) * values[index],
+                Side::Upper => {
+                    sum(&values[index + 1..]) + ((index + 1) as f64 - position) * values[index]
+                }
             }
         };
+        let inside: f64 = self.cells.runs().map(part).sum();
         (inside + self.split_outside(x)[side as usize]).min(1.0)
     }
 
@@ -201,11 +208,11 @@ impl Distribution for Density {
     }
 
     fn mean(&self) -> Option<f64> {
-        self.is_all_inside().then(|| self.moments().0)
+        Some(self.moments()?.0)
     }
 
     fn variance(&self) -> Option<f64> {
-        self.is_all_inside().then(|| self.moments().1)
+        Some(self.moments()?.1)
     }
 
     fn sample(&self, rng: &mut dyn RngCore) -> f64 {
@@ -229,7 +236,7 @@ impl fmt::Debug for Density {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Density")
             .field("range", &self.lattice.ends(self.cells.span()))
-            .field("cells", &self.cells.values.len())
+            .field("cells", &self.cells())
             .field("outside", &self.outside())
             .finish_non_exhaustive()
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use ssm_core::{Error, Result, Series};
 
 use crate::kernel::engine::{Datum, Engine, State};
-use crate::kernel::escape::Escaped;
+use crate::kernel::escape::{Escaped, Unobserved};
 use crate::{Density, Measurement, Model, Observation, RandomWalk, Transition, model};
 
 /// A model with what the observations so far say about its state.
@@ -109,24 +109,20 @@ impl Stream {
         horizon: usize,
         mut visit: impl FnMut(Density) -> Result<()>,
     ) -> Result<()> {
-        let Self { engine, memory, spare: [latest, next] } = self;
-        let missing = Datum::Missing { run: memory.pending.saturating_add(horizon), next: None };
-        let mut escaped = Escaped::default();
-        if memory.observations == 0 {
-            engine.start(missing, latest)?;
-            escaped = engine.initial_escape(latest);
-        } else {
-            latest.assign(&memory.state);
-        }
+        let Self { engine, memory, .. } = self;
+        let run = memory.pending.saturating_add(horizon);
+        let mut moving = match memory.observations {
+            0 => engine.start_unobserved(run)?,
+            _ => Unobserved::new(&memory.state),
+        };
         let last = memory.steps.saturating_add(horizon);
         for step in memory.steps - memory.pending..=last {
             if step >= memory.steps {
-                visit(Density::new(engine.lattice, latest.cells.clone(), escaped.clone()))?;
+                let (cells, escaped) = moving.parts();
+                visit(Density::new(engine.lattice, cells, escaped))?;
             }
             if step < last {
-                engine.step(step, missing, latest, next)?;
-                escaped = engine.escape(step, latest, next, &escaped)?;
-                std::mem::swap(latest, next);
+                engine.drift(step, run, &mut moving)?;
             }
         }
         Ok(())

@@ -47,14 +47,14 @@ impl<T: Transition, O: Observation + Clone> Filter<T, O> {
         check::count("horizon", horizon, 1, MAX_HORIZON)?;
         let (mut states, mut cells) = (Vec::new(), 0);
         self.stream.clone().look_ahead(horizon, |state| {
-            cells = state.probabilities().len().max(cells);
+            cells = state.cells().max(cells);
             states.push(state);
             if cells.saturating_mul(horizon) <= MOST_CELLS {
                 return Ok(());
             }
             Err(Error::parameter("horizon", horizon as f64, "small enough to fit in memory"))
         })?;
-        let noise = self.model.transition.noise(self.steps(), states.remove(0).moments().0)?;
+        let noise = self.model.transition.noise(self.steps(), states.remove(0).peak())?;
         let has_moments = [noise.mean().is_some(), noise.variance().is_some()];
         Ok(Forecast { states, observation: self.model.observation.clone(), has_moments })
     }

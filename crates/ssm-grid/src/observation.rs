@@ -46,6 +46,12 @@ pub trait Observation: Send + Sync + 'static {
         None
     }
 
+    /// A state below which all give every observation the same density, as rates near zero do.
+    /// One cell then stands for them all, so that a heavy-tailed jump down there is not lost.
+    fn lowest_state(&self) -> Option<f64> {
+        None
+    }
+
     /// What a valid observation looks like, such as "positive", if the finite `value` is not one.
     fn unmet_requirement(&self, _value: f64) -> Option<&str> {
         None
@@ -91,6 +97,8 @@ pub(crate) enum Kind {
     Poisson,
 }
 
+/// At this rate, one count in 1e13 is not zero.
+const LOWEST_LOG_RATE: f64 = -30.0;
 /// The interquartile range of the standard normal distribution.
 const NORMAL_QUARTILES: f64 = 1.348_979_500_392_163_5;
 
@@ -170,6 +178,10 @@ impl Observation for Measurement {
             // A zero is likelier the lower the rate, but hardly so below this.
             Kind::Poisson => value.max(0.5).ln(),
         })
+    }
+
+    fn lowest_state(&self) -> Option<f64> {
+        self.is_discrete().then_some(LOWEST_LOG_RATE)
     }
 
     fn unmet_requirement(&self, value: f64) -> Option<&str> {

@@ -93,12 +93,13 @@ impl Posterior {
         self.0.moments.len()
     }
 
-    /// The mean at each step. It leaves out what is [`outside`](Density::outside) the cells.
+    /// The mean at each step. It is NaN where no observation holds heavy tails in, so that there
+    /// is probability [`outside`](Density::outside) the cells; the median serves there.
     pub fn mean(&self) -> Array1<f64> {
         self.0.moments.iter().map(|moments| moments.0).collect()
     }
 
-    /// The variance at each step. It leaves out what is [`outside`](Density::outside) the cells.
+    /// The variance at each step. It is NaN where the [`mean`](Self::mean) is.
     pub fn variance(&self) -> Array1<f64> {
         self.0.moments.iter().map(|moments| moments.1).collect()
     }

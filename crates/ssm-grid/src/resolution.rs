@@ -14,6 +14,8 @@ const CELLS_PER_SD_OF_JUMPS: f64 = 4.0;
 /// Cells in the standard error of a typical observation, and of the most precise one.
 const CELLS_PER_TYPICAL: f64 = 8.0;
 const CELLS_PER_FINEST: f64 = 2.0;
+/// The most cells in the standard error of the least precise one, if the others allow.
+const MOST_CELLS_PER_COARSEST: f64 = 256.0;
 /// Cells between the quartiles of the noise, for a transition that is not a random walk.
 const CELLS_PER_QUARTILES: f64 = 4.0;
 /// A settled Gaussian filter underflows just inside this many standard deviations.
@@ -25,6 +27,8 @@ const ASSUMED_OBSERVATIONS: usize = 1000;
 /// The error in log-likelihood that halving the cells aims for, and how often it may be tried.
 pub(crate) const GOOD_ENOUGH: f64 = 0.01;
 const MOST_HALVINGS: usize = 6;
+/// A refusal that outlasts this many is of the model, and not of the cells.
+const RETRIES: usize = 3;
 
 /// What a series asks of the grid.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +62,7 @@ impl Needs {
     /// The widest cell that every observation allows.
     pub(crate) fn widest_cell(&self, observation: &dyn Observation) -> f64 {
         let resolutions = self.states.iter().flatten().map(|&state| observation.resolution(state));
-        resolutions.fold(f64::INFINITY, f64::min) / CELLS_PER_FINEST
+        resolutions.fold(f64::INFINITY, f64::min) / 1.3
     }
 
     pub(crate) fn lattice<T: Transition>(
@@ -80,6 +84,10 @@ impl Needs {
         let cells = jumps * CELLS_PER_SD_OF_JUMPS + (1.0 - jumps) * CELLS_PER_SD_OF_DRIFT;
         let mut cell_width =
             (sd / cells).min(typical / CELLS_PER_TYPICAL).min(finest / CELLS_PER_FINEST);
+        // Counts from zero to thousands would otherwise spend the finest cells on the widest windows.
+        let coarsest = typical.max(resolution(states[0])?).max(resolution(states[2])?);
+        cell_width =
+            cell_width.max((coarsest / MOST_CELLS_PER_COARSEST).min(finest / CELLS_PER_FINEST));
         let mut margin = (MARGIN_IN_SDS * sd).max(MARGIN_IN_OBSERVATIONS * typical);
         if transition.dependence() != Dependence::RandomWalk {
             // Such a step costs the square of the window, which is wide enough without a margin.
@@ -161,15 +169,14 @@ impl<T: Transition, O: Observation + Clone> Model<T, O> {
         let mut model =
             self.on(self.lattice_for(&Needs::of(self.checked(&series)?, &self.observation))?);
         let mut outcome = model.discretization_error(&series);
-        for _ in 0..MOST_HALVINGS {
+        for halving in 0..MOST_HALVINGS {
             match outcome {
-                Ok(error) if error <= GOOD_ENOUGH => break,
-                // Most refusals are of the model, and a finer grid would only take longer to agree.
-                Err(Error::GridTooCoarse { ref reason, .. }) if reason.contains("adapted_to") => {}
-                Err(error) => return Err(error),
-                Ok(_) => {}
+                Ok(error) if error > GOOD_ENOUGH => {}
+                Err(Error::GridTooCoarse { .. }) if halving < RETRIES => {}
+                _ => break,
             }
-            model.lattice = model.lattice.halved();
+            model.lattice =
+                Lattice { margin: 1.5 * model.lattice.margin, ..model.lattice.halved() };
             outcome = model.discretization_error(&series);
         }
         match outcome? {

@@ -11,9 +11,9 @@ use ssm_core::{Error, Result};
 use crate::filter::Memory;
 use crate::kernel::cells::{Cells, Span};
 use crate::kernel::engine::State;
-use crate::kernel::fringe::Fringe;
 use crate::kernel::lattice::{Lattice, MAX_CELLS};
-use crate::kernel::vector::sum;
+use crate::kernel::patches::{MOST_PATCHES, Patches};
+
 use crate::{Filter, Measurement, Model, Observation, Transition};
 
 /// Each of these is taken when the next value arrives, so a corrupt count could stall the filter.
@@ -46,8 +46,9 @@ struct StoredFilter<M> {
     observations: usize,
     log_likelihood: f64,
     missing_since_last: usize,
-    probabilities: Cells,
-    through_ends: [Fringe; 2],
+    /// Runs of cells, in increasing order.
+    probabilities: Vec<Cells>,
+    through_ends: [Vec<Cells>; 2],
 }
 
 impl Serialize for Measurement {
@@ -106,8 +107,8 @@ impl<T: Serialize, O: Serialize> Serialize for Filter<T, O> {
             observations,
             log_likelihood,
             missing_since_last: pending,
-            probabilities: state.cells,
-            through_ends: state.fringes,
+            probabilities: state.cells.runs().cloned().collect(),
+            through_ends: state.fringes.map(|fringe| fringe.runs().cloned().collect()),
         };
         stored.serialize(serializer)
     }
@@ -134,7 +135,10 @@ fn resume<T: Transition, O: Observation + Clone>(
         missing_since_last: pending,
         ..
     } = stored;
-    let state = State { cells: stored.probabilities, fringes: stored.through_ends };
+    let cells = patches("probabilities", stored.probabilities, model.lattice.bounds())?;
+    let [lower, upper] =
+        stored.through_ends.map(|runs| patches("through_ends", runs, cells.span()));
+    let state = State { cells, fringes: [lower?, upper?] };
     check::count("observations", observations, 0, steps)?;
     let least_pending = if observations == 0 { steps } else { 0 };
     check::count(
@@ -145,11 +149,7 @@ fn resume<T: Transition, O: Observation + Clone>(
     )?;
     check::finite("log_likelihood", log_likelihood)?;
 
-    check_cells("probabilities", &state.cells, model.lattice.bounds())?;
-    for fringe in &state.fringes {
-        check_cells("through_ends", &fringe.0, state.cells.span())?;
-    }
-    let (total, expected) = (sum(&state.cells.values), f64::from(observations > 0));
+    let (total, expected) = (state.cells.sum(), f64::from(observations > 0));
     if (total - expected).abs() > 1e-6 {
         return Err(Error::parameter("the sum of probabilities", total, expected.to_string()));
     }
@@ -158,18 +158,24 @@ fn resume<T: Transition, O: Observation + Clone>(
     Ok(filter)
 }
 
-fn check_cells(name: &str, cells: &Cells, allowed: Span) -> Result<()> {
-    check::count(&format!("the length of {name}"), cells.values.len(), 0, MAX_CELLS)?;
-    let is_inside = |span: Span| span.is_empty() || span.within(allowed) == span;
-    if !(Span::ALL.contains(cells.first) && is_inside(cells.span())) {
-        return Err(Error::parameter(
-            format!("the first cell of {name}"),
-            cells.first as f64,
-            "on the grid",
-        ));
+fn patches(name: &str, runs: Vec<Cells>, mut allowed: Span) -> Result<Patches> {
+    check::count(&format!("the number of runs in {name}"), runs.len(), 0, MOST_PATCHES)?;
+    let mut patches = Patches::default();
+    for (patch, cells) in patches.0.iter_mut().zip(runs) {
+        check::count(&format!("the length of a run in {name}"), cells.values.len(), 1, MAX_CELLS)?;
+        if !(Span::ALL.contains(cells.first) && cells.span().within(allowed) == cells.span()) {
+            return Err(Error::parameter(
+                format!("the first cell of a run in {name}"),
+                cells.first as f64,
+                "on the grid, and in order",
+            ));
+        }
+        cells
+            .values
+            .iter()
+            .try_for_each(|&p| check::probability(&format!("each of {name}"), p).map(drop))?;
+        allowed.first = cells.span().last + 1;
+        *patch = cells;
     }
-    cells
-        .values
-        .iter()
-        .try_for_each(|&p| check::probability(&format!("each of {name}"), p).map(drop))
+    Ok(patches)
 }

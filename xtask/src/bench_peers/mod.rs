@@ -44,8 +44,8 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
 
     let folder = workspace::target("bench-peers");
-    if workloads.iter().any(|workload| workload.baseline.is_none()) {
-        python::install(&folder)?;
+    for workload in workloads.iter().filter(|workload| workload.baseline.is_none()) {
+        python::install(&folder, workload.id)?;
     }
     if workloads.iter().any(|workload| workload.uses_r) {
         r::install()?;
@@ -62,7 +62,7 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         let record = compare(&workload, &folder).with_context(|| format!("in {}", workload.id))?;
         let per_step = |seconds: f64| match workload.steps {
             1 => format!("{:.2} ms", seconds * 1e3),
-            steps => format!("{:.1} ns/step", seconds * 1e9 / steps as f64),
+            steps => format!("{:.2} ns/step", seconds * 1e9 / steps as f64),
         };
         table = table.row([
             workload.id.into(),
@@ -125,7 +125,8 @@ fn run_peers(workload: &Workload, prepared: &Prepared, folder: &Path) -> Result<
     });
     workspace::write(&request, &contents.to_string())?;
     let mut runs = Vec::new();
-    for mut command in [python::command(folder)].into_iter().chain(workload.uses_r.then(r::command))
+    for mut command in
+        [python::command(folder, workload.id)].into_iter().chain(workload.uses_r.then(r::command))
     {
         // These hold OpenBLAS to an older kernel, which would slow a peer unfairly.
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");

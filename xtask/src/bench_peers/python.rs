@@ -1,4 +1,4 @@
-//! The Python peers, in an environment of their own.
+//! The Python peers, in environments of their own.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,14 +8,25 @@ use anyhow::{Context, Result};
 use super::script;
 use crate::workspace;
 
-fn interpreter(folder: &Path) -> PathBuf {
-    folder.join(if cfg!(windows) { "python/Scripts/python.exe" } else { "python/bin/python" })
+/// The name of the environment for a workload, and its list of requirements. The particles package
+/// needs an older NumPy than the others allow.
+fn environment(workload: &str) -> (&'static str, &'static str) {
+    match workload.starts_with("particle") {
+        true => ("python-particles", "requirements-particles.txt"),
+        false => ("python", "requirements.txt"),
+    }
+}
+
+fn interpreter(folder: &Path, workload: &str) -> PathBuf {
+    let program = if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" };
+    folder.join(environment(workload).0).join(program)
 }
 
 /// Creates the environment under `folder`, unless it already holds the current requirements.
-pub(super) fn install(folder: &Path) -> Result<()> {
-    let (home, interpreter) = (folder.join("python"), interpreter(folder));
-    let (list, receipt) = (script("requirements.txt"), home.join("installed.txt"));
+pub(super) fn install(folder: &Path, workload: &str) -> Result<()> {
+    let (name, list) = environment(workload);
+    let (home, interpreter) = (folder.join(name), interpreter(folder, workload));
+    let (list, receipt) = (script(list), home.join("installed.txt"));
     let requirements = workspace::read(&list)?;
     if interpreter.exists() && workspace::read(&receipt).is_ok_and(|had| had == requirements) {
         return Ok(());
@@ -30,8 +41,8 @@ pub(super) fn install(folder: &Path) -> Result<()> {
 }
 
 /// The command that times a request.
-pub(super) fn command(folder: &Path) -> Command {
-    let mut command = Command::new(interpreter(folder));
+pub(super) fn command(folder: &Path, workload: &str) -> Command {
+    let mut command = Command::new(interpreter(folder, workload));
     command.arg("-B").arg(script("run.py"));
     command
 }

@@ -4,6 +4,7 @@
 mod grid;
 mod hmm;
 mod kalman;
+mod particle;
 mod parts;
 
 use std::fmt;
@@ -22,15 +23,35 @@ pub(crate) enum Name {
     Kalman,
     /// Kitagawa (2024)
     Grid,
+    /// Fearnhead, Wyncoll and Tawn (2008)
+    Particle,
+}
+
+/// What a chapter is given.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options<'a> {
+    /// The folder of series that the project does not ship.
+    pub(crate) data: Option<&'a Path>,
+    pub(crate) effort: Effort,
+}
+
+/// How often simulations are repeated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Only enough to show that nothing has changed.
+    Least,
+    Usual,
+    /// As often as in the paper.
+    Full,
 }
 
 impl Name {
-    /// `data` is the folder of series that the project does not ship.
-    pub(crate) fn run(self, data: Option<&Path>) -> Result<Chapter> {
+    pub(crate) fn run(self, options: Options) -> Result<Chapter> {
         match self {
             Self::Hmm => hmm::chapter(),
             Self::Kalman => kalman::chapter(),
-            Self::Grid => grid::chapter(data),
+            Self::Grid => grid::chapter(options.data),
+            Self::Particle => particle::chapter(options),
         }
     }
 }

@@ -24,6 +24,9 @@ pub(crate) struct Item {
     pub(crate) title: &'static str,
     pub(crate) blocks: Vec<Block>,
     pub(crate) checks: Vec<Check>,
+    /// Whether it depends on the clock, and so has no snapshot.
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the snapshots read it"))]
+    pub(crate) is_timed: bool,
 }
 
 /// A part of an item. `file` names its CSV or SVG file and its snapshot, without the extension.
@@ -45,7 +48,11 @@ pub(crate) enum Block {
 
 impl Item {
     pub(crate) fn new(label: &'static str, title: &'static str) -> Self {
-        Self { label, title, blocks: Vec::new(), checks: Vec::new() }
+        Self { label, title, blocks: Vec::new(), checks: Vec::new(), is_timed: false }
+    }
+
+    pub(crate) fn timed(self) -> Self {
+        Self { is_timed: true, ..self }
     }
 
     pub(crate) fn paragraph(self, text: impl Into<String>) -> Self {

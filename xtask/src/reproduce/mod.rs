@@ -13,16 +13,16 @@ pub(crate) use check::Check;
 use check::Verdict;
 pub(crate) use item::{Block, Chapter, Item};
 
-use crate::chapters::Name;
+use crate::chapters::{Name, Options};
 
-pub(crate) fn run(only: Option<Name>, data: Option<&Path>, out: &Path) -> Result<()> {
-    if let Some(data) = data {
+pub(crate) fn run(only: Option<Name>, options: Options, out: &Path) -> Result<()> {
+    if let Some(data) = options.data {
         ensure!(data.is_dir(), "the data folder {} does not exist", data.display());
     }
     let mut chapters = Vec::new();
     for &name in Name::value_variants().iter().filter(|&&name| only.is_none_or(|only| only == name))
     {
-        let chapter = name.run(data).with_context(|| format!("in the {name} chapter"))?;
+        let chapter = name.run(options).with_context(|| format!("in the {name} chapter"))?;
         println!("{name}: {}", check::tally(chapter.checks()));
         chapters.push((name, chapter));
     }

@@ -30,7 +30,7 @@ pub(super) fn write(chapters: &[(Name, Chapter)], out: &Path) -> Result<()> {
         "Every number and figure here was computed by the ssm crates. Each printed value is set \
          beside ours, with a verdict: {}. \"Matches\" means equal to the printed digits, or within \
          the stated tolerance or Monte Carlo error. \"Corrected\" means that the printed value is wrong or a \
-         poorer optimum, and comes with the reason. \"Other-data\" means that the paper's series is \
+         poorer optimum, and comes with the reason. \"Other-data\" means that the paper's series or hardware is \
          not available, so the two values are not expected to agree.",
         tally(chapters.iter().flat_map(|(_, chapter)| chapter.checks()))
     ));

@@ -1,6 +1,6 @@
 //! Range checks that refuse NaN and return the value they were given.
 
-use crate::{Error, Result};
+use crate::{Error, Result, Series};
 
 fn require(holds: bool, name: &str, value: f64, requirement: &str) -> Result<f64> {
     if holds { Ok(value) } else { Err(Error::parameter(name, value, requirement)) }
@@ -59,4 +59,17 @@ pub fn simplex(name: &str, values: &mut [f64]) -> Result<()> {
         values.iter_mut().for_each(|p| *p /= sum);
     }
     Ok(())
+}
+
+/// The values that are not missing, provided that they vary and outnumber the `free` parameters.
+pub fn fittable(series: &Series, free: usize) -> Result<Vec<f64>> {
+    let values: Vec<f64> =
+        series.values().iter().copied().filter(|value| !value.is_nan()).collect();
+    if values.len() <= free.max(1) {
+        return Err(Error::too_few(free.max(1) + 1, values.len()));
+    }
+    if values.iter().all(|&value| value == values[0]) {
+        return Err(Error::constant(values[0]));
+    }
+    Ok(values)
 }

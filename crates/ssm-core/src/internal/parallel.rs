@@ -10,3 +10,14 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, task: impl Fn(T) -> U + Send + Sync)
     }
     items.into_iter().map(task).collect()
 }
+
+/// The results of two tasks.
+pub fn both<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "rayon")]
+    return rayon::join(first, second);
+    #[cfg(not(feature = "rayon"))]
+    (first(), second())
+}

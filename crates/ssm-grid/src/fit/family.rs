@@ -13,7 +13,8 @@ use super::unknown::Unknown;
 /// The law of a trend's steps. Each variant lists the names of its parameters.
 ///
 /// In a mixture, `weight` (α) is the probability of the first part. `jump_sd` and `jump_bound`
-/// are held at twice and four times the standard deviation of the data, unless they are
+/// are held at twice and four times the standard deviation of the data, the second at no less than
+/// their range, unless they are
 /// [freed](super::Trend::free) or [fixed](super::Trend::fix).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -25,7 +25,8 @@ const SNAP_LOSS: f64 = 1e-4;
 const MOST_STARTS: usize = 3;
 /// A start is passed over if it is this far, for each observation, below the best.
 const HOPELESS: f64 = 0.05;
-const MOST_REGRIDS: usize = 8;
+const MOST_WIDENING: f64 = 6.0;
+const MOST_REGRIDS: usize = 16;
 const MOST_HALVINGS: usize = 2;
 /// The scan, the rough climbs, the fine climb, and the report.
 const STAGES: usize = 4;
@@ -136,17 +137,16 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
     ) -> impl FnMut(&[f64], &mut [f64]) -> Result<Option<f64>> {
         move |values, gradient| {
             let at = |values: &[f64]| self.log_likelihood(values, lattice).ok();
-            let slopes = at(values).and_then(|centre| {
-                let slopes = parallel::map((0..values.len()).collect(), |index| {
-                    if estimate::on_boundary(&parameters[index]) {
-                        return Some(0.0);
-                    }
-                    estimate::differentiate(parameters, (values, centre), index, &mut { at })
-                });
-                gradient.copy_from_slice(&slopes.into_iter().collect::<Option<Vec<_>>>()?);
-                Some(centre)
-            });
-            self.reporter.report().map(|()| slopes)
+            // Far wider noise on these cells would take an age. It waits for the next grid.
+            if self
+                .lattice(values, Fineness::Rough)
+                .is_ok_and(|own| own.margin > MOST_WIDENING * lattice.margin)
+                && !self.grid.sets_cell_width()
+            {
+                return Ok(None);
+            }
+            let value = estimate::with_differences(parameters, &at, values, gradient);
+            self.reporter.report().map(|()| value)
         }
     }
 

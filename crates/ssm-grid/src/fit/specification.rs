@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ssm_core::internal::estimate;
 use ssm_core::internal::settings::Settings;
-use ssm_core::{Domain, Error, Parameter, Result, Series};
+use ssm_core::internal::{check, estimate};
+use ssm_core::{Domain, Parameter, Result, Series};
 
 use super::Fit;
 use super::search::{Axis, Search};
@@ -90,24 +90,11 @@ impl<T: Transition, O: Observation + Clone> Specification<T, O> {
         };
         let axes: Vec<Axis> = self.parameters.iter().map(axis).collect();
         let search = Search::new(&axes, &*self.build, &series, (&self.settings, self.grid))?;
-        present(&series, axes.len())?;
+        check::fittable(&series, axes.len())?;
         let report =
             |values: &[f64]| search.parameters(values).iter().map(estimate::to_estimate).collect();
         Ok(search.fit(self.name.clone(), &report)?.0)
     }
-}
-
-/// The values that are not missing, provided that they vary and outnumber the `free` parameters.
-pub(super) fn present(series: &Series, free: usize) -> Result<Vec<f64>> {
-    let values: Vec<f64> =
-        series.values().iter().copied().filter(|value| !value.is_nan()).collect();
-    if values.len() <= free.max(1) {
-        return Err(Error::too_few(free.max(1) + 1, values.len()));
-    }
-    if values.iter().all(|&value| value == values[0]) {
-        return Err(Error::constant(values[0]));
-    }
-    Ok(values)
 }
 
 impl<T, O> fmt::Debug for Specification<T, O> {

@@ -8,7 +8,6 @@ use ssm_core::internal::{check, estimate};
 use ssm_core::{Error, Estimate, FitStatus, Parameter, Result, Series};
 
 use super::search::{Axis, Climb, Search};
-use super::specification::present;
 use super::unknown::{LEAST_NOISE, Sizes, Unknown};
 use super::{Fit, NoiseFamily};
 use crate::{Grid, Measurement, Model, Observation, RandomWalk, model};
@@ -65,7 +64,8 @@ impl Trend {
     }
 
     /// Takes the observation noise to be Student's t, so that an outlier need not move the trend.
-    /// Its parameters are `observation_scale` and `degrees_of_freedom`, which is held at 4.
+    /// Its parameters are `observation_scale` and `degrees_of_freedom`, which is held at 3.
+    /// The default x₀ and sizes of jump then take no account of isolated outliers.
     pub fn with_outliers(self) -> Self {
         Self { observed: Observed::Student, ..self }
     }
@@ -109,7 +109,7 @@ impl Trend {
         let layout = Layout::new(self, &series)?;
         let build = |coordinates: &[f64]| layout.model(coordinates);
         let search = Search::new(&layout.axes, &build, &series, (&self.settings, self.grid))?;
-        present(&series, layout.axes.len())?;
+        check::fittable(&series, layout.axes.len())?;
         let (mut fit, climb) = search.fit(self.to_string(), &|x| layout.estimates(x))?;
         explain_least_noise(&layout, &search, &climb, &mut fit);
         Ok(fit)
@@ -175,10 +175,14 @@ impl<'a> Layout<'a> {
         }
         let any_measurement = trend.measurement(&[1.0; 2])?;
         model::checked(&any_measurement, series, 0)?;
-        let values = present(series, 1)?;
+        let values = check::fittable(series, 1)?;
         let states: Vec<f64> =
             values.iter().filter_map(|&y| any_measurement.best_state(y)).collect();
         let sizes = Sizes::new(&states)?;
+        let (sizes, start) = match trend.observed {
+            Observed::Student => sizes.without_outliers(&states)?,
+            _ => (sizes, Normal::new(sizes.mean, sizes.sd)?),
+        };
         let held = unknowns.iter().map(|&unknown| {
             let choice = trend.choices.iter().rfind(|(name, _)| name == unknown.name());
             (unknown, choice.map_or_else(|| unknown.held(&sizes), |choice| choice.1))
@@ -186,7 +190,7 @@ impl<'a> Layout<'a> {
         let held: Vec<_> = held.collect();
         let axes =
             held.iter().filter(|(_, value)| value.is_none()).map(|(u, _)| u.axis(&sizes)).collect();
-        let initial = trend.initial.clone().unwrap_or(Normal::new(sizes.mean, sizes.sd)?.into());
+        let initial = trend.initial.clone().unwrap_or(start.into());
         Ok(Self { trend, sizes, initial, held, axes })
     }
 

@@ -5,6 +5,7 @@
 //! off at the size of the observation noise. So one short list of trial values suits every family,
 //! although τ² itself ranges over hundreds of decades.
 
+use ssm_core::distribution::Normal;
 use ssm_core::{Domain, Error, Parameter, Result};
 
 use super::search::Axis;
@@ -26,6 +27,8 @@ pub(super) struct Sizes {
     unit: f64,
     /// The root mean square of the changes.
     change: f64,
+    /// The widest that the trend's usual steps may be.
+    widest_step: f64,
     count: f64,
 }
 
@@ -50,7 +53,32 @@ impl Sizes {
         let change = (changes.iter().map(|x| x * x).sum::<f64>() / (count - 1.0)).sqrt();
         let median = changes[changes.len() / 2];
         let unit = if median > 0.0 { median / MEDIAN_CHANGE } else { change / 2f64.sqrt() };
-        Ok(Self { mean, sd, range, unit, change, count })
+        Ok(Self { mean, sd, range, unit, change, widest_step: 4.0 * range, count })
+    }
+
+    /// The same with no part for isolated outliers, and the law of x₀ that goes with that.
+    pub(super) fn without_outliers(self, states: &[f64]) -> Result<(Self, Normal)> {
+        const SPAN: usize = 5;
+        const WIDEST: f64 = 30.0;
+        let clipped = |index: usize| {
+            let start = index.saturating_sub(SPAN / 2).min(states.len().saturating_sub(SPAN));
+            let mut near = states[start..states.len().min(start + SPAN)].to_vec();
+            near.sort_by(f64::total_cmp);
+            let median = near[near.len() / 2];
+            states[index].clamp(median - 4.0 * self.unit, median + 4.0 * self.unit)
+        };
+        let states: Vec<f64> = (0..states.len()).map(clipped).collect();
+        let sizes = Self::new(&states)?;
+        // Such an observation does not narrow a window, so far wider steps would take an age.
+        let widest_step = sizes.widest_step.min(WIDEST * self.unit);
+        let sizes = Self { unit: self.unit, widest_step, ..sizes };
+        // The first value may be an outlier, so every state that x₀ allows must be kept.
+        let start = if sizes.sd < WIDEST * self.unit {
+            (sizes.mean, sizes.sd)
+        } else {
+            (states[0], WIDEST * self.unit)
+        };
+        Ok((sizes, Normal::new(start.0, start.1)?))
     }
 }
 
@@ -88,7 +116,8 @@ impl Unknown {
     /// Its value unless it is freed, for one that the data seldom pin down.
     pub(super) fn held(self, sizes: &Sizes) -> Option<f64> {
         match self {
-            Self::DegreesOfFreedom => Some(4.0),
+            // With any more, a Cauchy trend would sooner jump to a far outlier and back.
+            Self::DegreesOfFreedom => Some(3.0),
             Self::JumpSd => Some(2.0 * sizes.sd),
             Self::JumpBound => Some((4.0 * sizes.sd).max(sizes.range)),
             _ => None,
@@ -135,16 +164,33 @@ impl Unknown {
         let widest = ln_in_units(4.0 * sizes.range);
         let precise = sizes.count.sqrt().recip();
         let (lower, upper, trials, error): (_, _, Vec<f64>, _) = match self {
+            // One wild value can be explained by wide noise in the observations, or in the trend.
+            Self::ObservationVariance | Self::ObservationScale
+                if sizes.change > 3.0 * sizes.unit =>
+            {
+                (
+                    LEAST_NOISE.ln(),
+                    widest,
+                    vec![ln_in_units(sizes.change / 2f64.sqrt()), 0.0],
+                    precise,
+                )
+            }
             Self::ObservationVariance | Self::ObservationScale => {
                 (LEAST_NOISE.ln(), widest, vec![0.0], precise)
             }
-            Self::DegreesOfFreedom => (0.0, 5.0, vec![1.4], 0.5),
+            Self::DegreesOfFreedom => (0.0, 5.0, vec![1.1], 0.5),
             Self::PearsonShape => (0.03f64.ln(), 50f64.ln(), vec![-1.4, 1.0], 1.0),
             Self::LaplaceShape => (0.03f64.ln(), 4f64.ln(), vec![-2.0, 0.3], 1.0),
             Self::Variance | Self::Dispersion | Self::Rate => {
                 // Light tails must stretch to the largest jumps.
-                let mean_square = (2.0 * ln_in_units(sizes.change)).max(0.5);
-                (STILL, 2.0 * widest, vec![-13.0, -10.0, -7.5, -5.5, -3.5, -1.5, mean_square], 0.5)
+                let mean_square =
+                    (2.0 * ln_in_units(sizes.change.min(sizes.widest_step / 10.0))).max(0.5);
+                (
+                    STILL,
+                    2.0 * ln_in_units(sizes.widest_step),
+                    vec![-13.0, -10.0, -7.5, -5.5, -3.5, -1.5, mean_square],
+                    0.5,
+                )
             }
             Self::Weight => (NO_JUMPS, 7.0, vec![-7.0, -4.5, -2.0], 0.7),
             Self::JumpSd | Self::JumpBound => (

@@ -4,8 +4,10 @@ use ssm_core::Result;
 
 use super::FLOOR;
 use super::cells::Cells;
-use super::mover::Mover;
-use super::vector::{greatest, rescale, sum, vectorized};
+use super::engine::Collecting;
+use super::mover::{Mover, Side};
+use super::patches::Patches;
+use super::vector::{greatest, rescale, vectorized};
 
 /// Smoothing only shares probability out among earlier cells, so what it drops never grows back.
 const NEGLIGIBLE: f64 = 1e-40;
@@ -13,22 +15,32 @@ const NEGLIGIBLE: f64 = 1e-40;
 #[derive(Default)]
 pub(super) struct Backward {
     /// The smoothed probability of each cell over the predicted one, divided by `scale`.
-    ratios: Cells,
+    ratios: Patches,
     scale: f64,
+    collecting: Collecting,
+    spare: Cells,
 }
 
 impl Backward {
-    /// Takes in the later of two steps.
-    pub(super) fn weigh(&mut self, smoothed: &Cells, predicted: &Cells) {
-        self.ratios.assign(smoothed, smoothed.span());
-        let ratios = &mut self.ratios.values;
-        let pairs = ratios.iter_mut().zip(predicted.on(smoothed.span()));
-        vectorized(
-            #[inline(always)]
-            || pairs.for_each(|(ratio, &p)| *ratio /= if p > FLOOR { p } else { FLOOR }),
-        );
-        self.scale = greatest(ratios);
-        rescale(ratios, self.scale.recip());
+    /// Takes in the later of two steps. Each smoothed patch lies within its predicted one.
+    pub(super) fn weigh(
+        &mut self,
+        smoothed: &Patches,
+        predicted: &Patches,
+        collecting: Collecting,
+    ) {
+        self.ratios.assign(smoothed, smoothed.windows());
+        for (ratios, predicted) in self.ratios.0.iter_mut().zip(&predicted.0) {
+            let predicted = predicted.on(ratios.span());
+            let pairs = ratios.values.iter_mut().zip(predicted);
+            vectorized(
+                #[inline(always)]
+                || pairs.for_each(|(ratio, &p)| *ratio /= if p > FLOOR { p } else { FLOOR }),
+            );
+        }
+        let scale = self.ratios.runs().map(|ratios| greatest(&ratios.values)).fold(0.0, f64::max);
+        self.ratios.runs_mut().for_each(|ratios| rescale(&mut ratios.values, scale.recip()));
+        (self.scale, self.collecting) = (scale, collecting);
     }
 
     /// The probability, given all the data, of being in each cell at the earlier step and then
@@ -37,25 +49,41 @@ impl Backward {
         &mut self,
         mover: &mut dyn Mover,
         step: usize,
-        filtered: &Cells,
-    ) -> Result<Cells> {
-        let mut joint = Cells::default();
-        joint.reset(filtered.span());
-        mover.backward(step, &mut self.ratios, &mut joint)?;
-        let (pairs, scale) = (joint.values.iter_mut().zip(&filtered.values), self.scale);
-        vectorized(
-            #[inline(always)]
-            || pairs.for_each(|(value, p)| *value = *value * scale * p),
-        );
+        filtered: &Patches,
+    ) -> Result<Patches> {
+        let mut joint = Patches::default();
+        joint.reset(filtered.windows());
+        for (index, ratios) in self.ratios.runs_mut().enumerate() {
+            joint.gather(index == 0, &mut self.spare, |earlier| {
+                mover.backward(step, ratios, earlier)
+            })?;
+        }
+        for (joint, filtered) in joint.0.iter_mut().zip(&filtered.0) {
+            for (side, end) in Side::BOTH.into_iter().zip(self.collecting) {
+                let Some((end, ratio)) = end.map(|end| (end, self.ratios.get(end))) else {
+                    continue;
+                };
+                for (cell, value) in filtered.span().cells().zip(&mut joint.values) {
+                    *value += ratio * mover.beyond(step, cell, side, end)?;
+                }
+            }
+            let (pairs, scale) = (joint.values.iter_mut().zip(&filtered.values), self.scale);
+            vectorized(
+                #[inline(always)]
+                || pairs.for_each(|(value, p)| *value = *value * scale * p),
+            );
+        }
         Ok(joint)
     }
 
     /// Drops the negligible ends and removes rounding from the sum. `None` if underflow has taken
     /// more than rounding could.
-    pub(super) fn normalize(smoothed: &mut Cells) -> Option<()> {
-        smoothed.restrict(smoothed.span_where(|_, p| p >= NEGLIGIBLE));
-        let total = sum(&smoothed.values);
-        rescale(&mut smoothed.values, total.recip());
+    pub(super) fn normalize(smoothed: &mut Patches) -> Option<()> {
+        let total = smoothed.sum();
+        for cells in smoothed.runs_mut() {
+            cells.restrict(cells.span_where(|_, p| p >= NEGLIGIBLE));
+            rescale(&mut cells.values, total.recip());
+        }
         ((total - 1.0).abs() < 1e-3).then_some(())
     }
 }

@@ -116,16 +116,9 @@ impl Cells {
 
     /// Becomes zero on `span`.
     pub(crate) fn reset(&mut self, span: Span) {
-        self.first = span.first;
+        self.first = if span.is_empty() { 0 } else { span.first };
         self.values.clear();
         self.values.resize(span.len(), 0.0);
-    }
-
-    /// Becomes `other` as seen on `span`.
-    pub(crate) fn assign(&mut self, other: &Self, span: Span) {
-        self.reset(span);
-        let shared = span.within(other.span());
-        self.on_mut(shared).copy_from_slice(other.on(shared));
     }
 
     /// Drops the cells outside `span`.
@@ -134,7 +127,7 @@ impl Cells {
         let indices = self.indices(kept);
         self.values.truncate(indices.end);
         self.values.drain(..indices.start);
-        self.first = kept.first;
+        self.first = if kept.is_empty() { 0 } else { kept.first };
     }
 
     /// Adds zeros until `span` is covered.
@@ -158,6 +151,20 @@ impl Cells {
         let mut found = self.iter().filter(|&(cell, value)| holds(cell, value));
         let Some((first, _)) = found.next() else { return Span::EMPTY };
         Span { first, last: found.next_back().map_or(first, |(last, _)| last) }
+    }
+
+    /// The cells that leave out at most `tail` of the total on each side.
+    pub(crate) fn central(&self, tail: f64) -> Span {
+        let limit = tail * super::vector::sum(&self.values);
+        let passing = |mut cells: &mut dyn Iterator<Item = (i64, f64)>| {
+            let mut sum = 0.0;
+            let found = Iterator::find(&mut cells, |(_, value)| {
+                sum += value;
+                sum > limit
+            });
+            found.map_or(self.first, |(cell, _)| cell)
+        };
+        Span { first: passing(&mut self.iter()), last: passing(&mut self.iter().rev()) }
     }
 
     /// The first cell with the greatest value.

@@ -16,7 +16,8 @@ pub(crate) const SCALE: f64 = f64::from_bits((1023 + 990) << 52);
 
 /// The moves whose weights [`convolve`] reads, if only those in `support` can be positive.
 pub(crate) fn moves_read(from: Span, to: Span, support: Span) -> Span {
-    to.plus(from.mirrored()).within(support).widened(TILE)
+    let moves = to.plus(from.mirrored()).within(support);
+    if moves.is_empty() { Span::EMPTY } else { moves.widened(TILE) }
 }
 
 /// Sets each cell j of `span` to the sum over i of `from[i] weights[j - i] / SCALE`.

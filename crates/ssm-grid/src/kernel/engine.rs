@@ -3,48 +3,40 @@
 use std::sync::Arc;
 
 use fearless_simd::Level;
-use ssm_core::distribution::{Distribution, Family};
-
+use ssm_core::distribution::Family;
+use ssm_core::internal::simd::ln_sum_exp;
 use ssm_core::{Error, Result};
 
-use super::FLOOR;
-use super::cells::{Cells, Span};
-use super::fringe::Fringe;
-use super::lattice::{Lattice, MAX_CELLS};
-use super::mover::{self, Mover};
-use super::rounding::integrate;
-use super::vector::{self, sum};
-use super::window::Likelihood;
-use crate::{Model, Observation, Transition};
+use super::cells::{Cells, FURTHEST, Span};
+use super::lattice::Lattice;
+use super::mover::{self, Mover, Side};
+use super::patches::{MOST_PATCHES, Patches, Windows};
+use super::vector;
+use crate::{Dependence, Model, Observation, Transition};
 
 /// The most probability that may lie on paths through the end of a window.
 const MOST_AT_ENDS: f64 = 1e-3;
-/// A zero beside a probability this small is taken for underflow, not the end of the support.
-const NEAR_UNDERFLOW: f64 = 1e-200;
 /// The most that the log-likelihood may change between the most probable cell and the next, when
 /// that one holds nearly everything.
 const STEEPEST: f64 = 2.0;
-/// Half the most cells that the initial distribution is given.
-const INITIAL_REACH: i64 = MAX_CELLS as i64 / 16;
-/// A forecast has no observation to bring it back, so its window has this many more margins.
-const FORECAST_MARGINS: i64 = 3;
 
 /// The distribution of the state at one step.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct State {
-    /// Their sum is less than 1 by what has left the window since the last observation.
-    pub(crate) cells: Cells,
-    /// Through the lower and the upper ends.
-    pub(crate) fringes: [Fringe; 2],
+    /// Their sum is less than 1 by what has left the windows since the last observation.
+    pub(crate) cells: Patches,
+    /// The part of each that came through the lower, and the upper, end of an earlier window.
+    pub(crate) fringes: [Patches; 2],
 }
 
 impl State {
     /// Becomes `other`, reusing its own memory.
     pub(crate) fn assign(&mut self, other: &Self) {
-        self.cells.assign(&other.cells, other.cells.span());
-        for (own, other) in self.fringes.iter_mut().zip(&other.fringes) {
-            own.0.assign(&other.0, other.0.span());
-        }
+        self.cells.assign(&other.cells, other.cells.windows());
+        self.fringes
+            .iter_mut()
+            .zip(&other.fringes)
+            .for_each(|(own, other)| own.assign(other, other.windows()));
     }
 }
 
@@ -61,77 +53,74 @@ pub(crate) enum Datum {
 }
 
 impl Datum {
-    fn aim(self) -> Option<f64> {
+    pub(super) fn aim(self) -> Option<f64> {
         match self {
             Self::Observed(value) => Some(value),
             Self::Missing { next, .. } => next,
         }
     }
+
+    /// From one observation to the next.
+    pub(super) fn steps(self) -> usize {
+        match self {
+            Self::Observed(_) => 1,
+            Self::Missing { run, .. } => run.saturating_add(1),
+        }
+    }
 }
+
+/// On each side, the end cell that also takes in every move past it, if there is one.
+pub(super) type Collecting = [Option<i64>; 2];
 
 /// A model on its lattice, with working memory.
 #[derive(Clone)]
 pub(crate) struct Engine {
     pub(crate) lattice: Lattice,
-    pub(crate) mover: Box<dyn Mover>,
-    pub(crate) observation: Arc<dyn Observation>,
+    pub(super) mover: Box<dyn Mover>,
+    pub(super) observation: Arc<dyn Observation>,
     pub(super) initial: Family,
     /// Whether the initial distribution is that of step 0 itself.
     starts_in_place: bool,
-    /// The prediction of the latest step, on a window that holds the filtered one.
-    pub(crate) predicted: Cells,
+    /// Whether a state that has left the window is likely to stay out, as a random walk is.
+    pub(super) is_walk: bool,
+    /// The cell that stands for all lower states, if the observation cannot tell them apart.
+    pub(super) floor: Option<i64>,
+    pub(super) bounds: Span,
+    /// The prediction of the latest step, on windows that hold the filtered ones.
+    pub(super) predicted: Patches,
+    /// At the latest step.
+    pub(super) collecting: Collecting,
     states: Vec<f64>,
-    ln_likelihoods: Cells,
+    spare: Cells,
 }
 
 impl Engine {
     pub(crate) fn new<T: Transition, O: Observation + Clone>(model: &Model<T, O>) -> Result<Self> {
+        let lattice = model.lattice;
+        let floor = model
+            .observation
+            .lowest_state()
+            .filter(|_| lattice.cells.is_none())
+            .map(|state| lattice.cell(state));
         Ok(Self {
-            lattice: model.lattice,
-            mover: mover::new(&model.transition, &model.lattice)?,
+            lattice,
+            mover: mover::new(&model.transition, &lattice)?,
             observation: Arc::new(model.observation.clone()),
             initial: model.initial.clone(),
             starts_in_place: model.starts_in_place,
-            predicted: Cells::default(),
+            is_walk: model.transition.dependence() == Dependence::RandomWalk,
+            floor,
+            bounds: floor.map_or(lattice.bounds(), |first| Span { first, last: FURTHEST }),
+            predicted: Patches::default(),
+            collecting: [None; 2],
             states: Vec::new(),
-            ln_likelihoods: Cells::default(),
+            spare: Cells::default(),
         })
     }
 
     /// Whether the state moves on its way to this step.
     pub(crate) fn moves_at(&self, step: usize) -> bool {
         step > 0 || !self.starts_in_place
-    }
-
-    /// Sets `state` to the initial distribution. A very wide one is cut to the part near the first
-    /// observation.
-    pub(crate) fn start(&mut self, first: Datum, state: &mut State) -> Result<()> {
-        let Self { lattice, initial, .. } = &*self;
-        let central = |tail| -> Result<Span> {
-            let (lower, upper) = (initial.quantile(tail)?, initial.upper_quantile(tail)?);
-            Ok(Span { first: lattice.cell(lower), last: lattice.cell(upper) }.widened(1))
-        };
-        let (all, bulk) = (central(FLOOR)?, central(1e-4)?);
-        let aim = first.aim().and_then(|value| self.observation.best_state(value));
-        let centre = match aim {
-            Some(best) if bulk.len() as i64 > INITIAL_REACH => all.nearest(lattice.cell(best)),
-            _ => lattice.cell(initial.quantile(0.5)?),
-        };
-        let reach = if lattice.cells.is_some() {
-            Span::ALL
-        } else {
-            Span::at(centre).widened(INITIAL_REACH)
-        };
-        let window = self.checked(0, all.within(reach).within(lattice.bounds()))?;
-
-        self.predicted.reset(window);
-        let width = self.lattice.cell_width;
-        let cells = (window.first as f64, -self.lattice.origin / width, width);
-        integrate(&self.initial, cells, None, &mut self.predicted.values);
-        state.cells.assign(&self.predicted, window);
-        state.fringes.iter_mut().for_each(|fringe| fringe.0.reset(Span::EMPTY));
-        // A wide distribution may be needed anywhere, however little each cell holds.
-        self.trim(0, state, FLOOR)
     }
 
     /// Takes the state `from` the step before `to` this one. Returns the observation's
@@ -143,70 +132,18 @@ impl Engine {
         from: &State,
         to: &mut State,
     ) -> Result<f64> {
-        let window = self.window(step, datum, &from.cells)?;
-        self.predict(step, from, window, &mut to.fringes)?;
-        let Datum::Observed(value) = datum else {
-            to.cells.assign(&self.predicted, window);
-            return self.trim(step, to, FLOOR).map(|()| 0.0);
-        };
+        let windows = self.windows(step, datum, &from.cells)?;
+        self.predict(step, from, windows, &mut to.fringes)?;
+        self.collect(step, datum, &from.cells)?;
+        to.cells.assign(&self.predicted, windows);
+        let Datum::Observed(value) = datum else { return self.trim(step, to, false).map(|()| 0.0) };
         let ln_density = self.condition(step, value, &from.cells, &mut to.cells)?;
-        let peak = to.cells.peak();
-        self.check_resolution(step, value, &to.cells, peak)?;
-        self.trim(step, to, self.mover.negligible(window, peak).max(FLOOR))?;
-        if to.fringes.iter().map(Fringe::total).sum::<f64>() > MOST_AT_ENDS {
+        self.check_resolution(step, value, &to.cells)?;
+        self.trim(step, to, true)?;
+        if to.fringes.iter().map(Patches::sum).sum::<f64>() > MOST_AT_ENDS {
             return Err(out_of_reach(step));
         }
         Ok(ln_density)
-    }
-
-    fn window(&mut self, step: usize, datum: Datum, from: &Cells) -> Result<Span> {
-        let steps = match datum {
-            Datum::Observed(_) => 1,
-            Datum::Missing { run, .. } => run.saturating_add(1),
-        };
-        let (bounds, margin) = (self.lattice.bounds(), self.lattice.margin());
-        let (reachable, mut window) = if self.moves_at(step) {
-            (self.mover.reachable(from.span()).within(bounds), self.mover.usual(step, from, steps)?)
-        } else {
-            (from.span().widened(1).within(bounds), from.span().widened(1))
-        };
-        let likelihood =
-            |value, among| Likelihood::new(&*self.observation, &self.lattice, value, among);
-        match datum {
-            Datum::Observed(value) => {
-                if let Some(likelihood) = likelihood(value, reachable) {
-                    window = likelihood.possible(window.hull(likelihood.likely()));
-                }
-            }
-            Datum::Missing { next: Some(value), .. } => {
-                window =
-                    likelihood(value, bounds).map_or(window, |next| window.hull(next.likely()));
-            }
-            Datum::Missing { next: None, .. } => {
-                window =
-                    window.hull(Span::at(from.peak()).widened((1 + FORECAST_MARGINS) * margin));
-            }
-        }
-        self.checked(step, window.within(reachable))
-    }
-
-    fn checked(&self, step: usize, window: Span) -> Result<Span> {
-        if window.is_empty() {
-            return Err(Error::coarse(step, "the state lies outside its range"));
-        }
-        let (lower, upper) = self.lattice.ends(window);
-        if self.lattice.cell_width < 4.0 * f64::EPSILON * lower.abs().max(upper.abs()) {
-            let reason = format!("floating-point numbers near {upper:e} are as wide as its cells");
-            return Err(Error::coarse(step, reason));
-        }
-        if window.len() > MAX_CELLS {
-            let reason = format!(
-                "the state could be anywhere from {lower:.3e} to {upper:.3e}, which takes more \
-                 than {MAX_CELLS} cells; look for a wild value, or set wider cells"
-            );
-            return Err(Error::coarse(step, reason));
-        }
-        Ok(window)
     }
 
     /// Equation 4, into `self.predicted`.
@@ -214,67 +151,100 @@ impl Engine {
         &mut self,
         step: usize,
         from: &State,
-        window: Span,
-        fringes: &mut [Fringe; 2],
+        windows: Windows,
+        fringes: &mut [Patches; 2],
     ) -> Result<()> {
-        let moves = self.moves_at(step);
-        let sources = [&from.cells, &from.fringes[0].0, &from.fringes[1].0];
-        let [lower, upper] = fringes;
-        for (from, to) in sources.into_iter().zip([&mut self.predicted, &mut lower.0, &mut upper.0])
-        {
-            if from.values.is_empty() {
-                to.reset(Span::EMPTY);
-            } else if moves {
-                to.reset(window);
-                self.mover.forward(step, from, to)?;
-            } else {
-                to.assign(from, window);
+        let (moves, [lower, upper]) = (self.moves_at(step), fringes);
+        let sources = [&from.cells, &from.fringes[0], &from.fringes[1]];
+        for (from, to) in sources.into_iter().zip([&mut self.predicted, lower, upper]) {
+            if !moves {
+                to.assign(from, windows);
+                continue;
+            }
+            to.reset(if from.len() == 0 { [Span::EMPTY; MOST_PATCHES] } else { windows });
+            for (index, source) in from.runs().enumerate() {
+                to.gather(index == 0, &mut self.spare, |to| self.mover.forward(step, source, to))?;
             }
         }
-        if sum(&self.predicted.values).is_nan() {
+        if self.predicted.sum().is_nan() {
             let reason = "the distribution function of the noise or the initial state gave NaN";
             return Err(Error::undefined(format!("the prediction of step {step}"), reason));
         }
         Ok(())
     }
 
-    /// Equation 5.
+    /// Adds to an end cell what passes it, where that would otherwise be missed: at the floor, and
+    /// in a gap under a transition that may bring it back.
+    fn collect(&mut self, step: usize, datum: Datum, from: &Patches) -> Result<()> {
+        let (all, moves) = (self.predicted.span(), self.moves_at(step));
+        let may_return =
+            !self.is_walk && self.lattice.cells.is_none() && matches!(datum, Datum::Missing { .. });
+        self.collecting = Side::BOTH.map(|side| {
+            let is_floor = side == Side::Lower && self.floor == Some(all.first);
+            (moves && (may_return || is_floor)).then_some(side.end(all))
+        });
+        for (side, end) in Side::BOTH.into_iter().zip(self.collecting) {
+            let Some(end) = end else { continue };
+            let mut passed = 0.0;
+            for (cell, mass) in from.iter() {
+                passed += mass * self.mover.beyond(step, cell, side, end)?;
+            }
+            self.predicted.get_mut(end).into_iter().for_each(|mass| *mass += passed);
+        }
+        Ok(())
+    }
+
+    /// Equation 5, in place.
     fn condition(
         &mut self,
         step: usize,
         value: f64,
-        before: &Cells,
-        filtered: &mut Cells,
+        before: &Patches,
+        patches: &mut Patches,
     ) -> Result<f64> {
-        let window = self.predicted.span();
-        self.lattice.centres(window, &mut self.states);
-        self.ln_likelihoods.reset(window);
-        let ln_likelihoods = &mut self.ln_likelihoods.values;
-        self.observation.ln_densities(value, &self.states, ln_likelihoods);
-        filtered.assign(&self.predicted, window);
-        let ln_density = vector::condition(Level::new(), &mut filtered.values, ln_likelihoods);
-        if ln_density.is_finite() {
-            return Ok(ln_density);
+        let mut ln_parts = [f64::NEG_INFINITY; MOST_PATCHES];
+        for (cells, ln_part) in patches.runs_mut().zip(&mut ln_parts) {
+            self.lattice.centres(cells.span(), &mut self.states);
+            self.spare.reset(cells.span());
+            let ln_likelihoods = &mut self.spare.values;
+            self.observation.ln_densities(value, &self.states, ln_likelihoods);
+            *ln_part = vector::condition(Level::new(), &mut cells.values, ln_likelihoods);
+            let is_invalid = |ln: &f64| ln.is_nan() || *ln == f64::INFINITY;
+            if is_invalid(ln_part) {
+                return Err(Error::density(
+                    step,
+                    ln_likelihoods.iter().copied().find(is_invalid).unwrap_or(f64::NAN),
+                ));
+            }
         }
-        if let Some(&invalid) =
-            ln_likelihoods.iter().find(|ln| ln.is_nan() || **ln == f64::INFINITY)
-        {
-            return Err(Error::density(step, invalid));
+        let is_single = patches.runs().count() == 1;
+        let ln_density = if is_single { ln_parts[0] } else { ln_sum_exp(&ln_parts) };
+        if !ln_density.is_finite() {
+            let ln_before = self.observation.ln_density(value, self.lattice.centre(before.peak()));
+            return Err(if ln_before.is_finite() {
+                out_of_reach(step)
+            } else {
+                Error::impossible(step)
+            });
         }
-        let ln_before = self.observation.ln_density(value, self.lattice.centre(before.peak()));
-        Err(if ln_before.is_finite() { out_of_reach(step) } else { Error::impossible(step) })
+        for (cells, ln_part) in patches.runs_mut().zip(ln_parts).filter(|_| !is_single) {
+            match (ln_part - ln_density).exp() {
+                0.0 => cells.values.fill(0.0),
+                share => vector::rescale(&mut cells.values, share),
+            }
+        }
+        Ok(ln_density)
     }
 
     /// Refuses an observation that tells the cells apart, or that lies beyond fixed ones.
-    fn check_resolution(&self, step: usize, value: f64, filtered: &Cells, peak: i64) -> Result<()> {
-        let Self { lattice, observation, ln_likelihoods, .. } = self;
+    fn check_resolution(&self, step: usize, value: f64, filtered: &Patches) -> Result<()> {
+        let (Self { lattice, observation, .. }, peak) = (self, filtered.peak());
+        let ln_likelihood = |cell| observation.ln_density(value, lattice.centre(cell));
         let is_steep = |cell| {
-            let change = (ln_likelihoods.get(cell) - ln_likelihoods.get(peak)).abs();
-            ln_likelihoods.span().contains(cell) && change.is_finite() && change > STEEPEST
+            (STEEPEST..f64::INFINITY).contains(&(ln_likelihood(cell) - ln_likelihood(peak)).abs())
         };
         let is_pinned = filtered.get(peak) > 0.9 && self.predicted.get(peak) < 0.5;
-        let resolution = observation.resolution(lattice.centre(peak));
-        if resolution < lattice.cell_width
+        if observation.resolution(lattice.centre(peak)) < lattice.cell_width
             || is_pinned && (is_steep(peak - 1) || is_steep(peak + 1))
         {
             let reason = format!(
@@ -290,34 +260,6 @@ impl Engine {
             && observation.best_state(value).is_some_and(is_beyond)
         {
             return Err(Error::coarse(step, "the state has left its range"));
-        }
-        Ok(())
-    }
-
-    /// Drops the ends that hold less than `negligible`, and notes where probability was cut off.
-    fn trim(&self, step: usize, state: &mut State, negligible: f64) -> Result<()> {
-        let State { cells, fringes } = state;
-        let positive = cells.span_where(|_, p| p >= FLOOR);
-        if positive.is_empty() {
-            return Err(Error::coarse(step, "all the probability has left it"));
-        }
-        let mut kept = positive;
-        if negligible > FLOOR {
-            let near = Span::at(cells.peak()).widened(self.lattice.margin());
-            kept = cells.span_where(|_, p| p >= negligible).hull(near).within(positive);
-        }
-        let ends = [(kept.first, kept.first - 1), (kept.last, kept.last + 1)];
-        let is_cut = ends.map(|(end, beyond)| {
-            let is_dropped = !cells.span().contains(beyond) || cells.get(beyond) > 0.0;
-            let has_underflowed = cells.get(end).min(self.predicted.get(end)) < NEAR_UNDERFLOW;
-            self.lattice.bounds().contains(beyond) && (is_dropped || has_underflowed)
-        });
-        cells.restrict(kept);
-        for ((fringe, (end, _)), is_cut) in fringes.iter_mut().zip(ends).zip(is_cut) {
-            fringe.follow(&self.predicted, cells);
-            if is_cut {
-                fringe.mark(end, cells.get(end));
-            }
         }
         Ok(())
     }

@@ -9,9 +9,10 @@ use ssm_core::internal::parallel;
 use ssm_core::{Error, Result};
 
 use super::backward::Backward;
-use super::cells::Cells;
-use super::engine::{Datum, Engine, State};
-use super::escape::Escaped;
+use super::patches::Patches;
+
+use super::engine::{Collecting, Datum, Engine, State};
+use super::escape::{Escaped, Unobserved};
 use crate::Density;
 
 /// Sizes, as numbers of cells summed over steps.
@@ -32,20 +33,29 @@ impl Budget {
 const MOST_STEPS: usize = 128;
 
 /// What the filter leaves of one step.
-#[derive(Clone)]
+#[derive(Default)]
 struct Record {
-    filtered: Cells,
+    filtered: Patches,
     /// On the same cells. Only a smoother needs it.
-    predicted: Vec<f64>,
+    predicted: Patches,
+    collecting: Collecting,
     escaped: Escaped,
+}
+
+/// Where the filter has come to.
+#[derive(Clone, Default)]
+struct Position {
+    state: State,
+    /// In a gap that is not smoothed, the state as it is with no help from the next observation.
+    unobserved: Option<Unobserved>,
 }
 
 #[derive(Clone)]
 struct Stretch {
     steps: Range<usize>,
-    before: (State, Escaped),
+    before: Position,
     /// The smoothed distribution at the last step, if any observation follows that.
-    end: Option<Cells>,
+    end: Option<Patches>,
     densities: Option<Vec<Density>>,
 }
 
@@ -57,7 +67,7 @@ pub(crate) struct History {
     smoothed: usize,
     stretches: Vec<Stretch>,
     pub(crate) log_likelihood: f64,
-    /// The mean and the variance on the cells at each step.
+    /// The mean and the variance at each step, or NaN where the cells do not give them.
     pub(crate) moments: Vec<(f64, f64)>,
 }
 
@@ -86,7 +96,9 @@ impl History {
             let stretch = &history.stretches[all_records.len()];
             let (densities, start) = history.finish(&mut engine, stretch, records, None)?;
             let moments = history.moments[stretch.steps.clone()].iter_mut();
-            moments.zip(&densities).for_each(|(moments, density)| *moments = density.moments());
+            moments.zip(&densities).for_each(|(moments, density)| {
+                *moments = density.moments().unwrap_or((f64::NAN, f64::NAN))
+            });
             history.stretches[all_records.len()].densities = is_kept.then_some(densities);
             end = start;
         }
@@ -100,10 +112,9 @@ impl History {
         budget: Budget,
     ) -> Result<Vec<Option<Vec<Record>>>> {
         let (mut all_records, mut total) = (Vec::new(), 0);
-        let mut latest = (State::default(), Escaped::default());
+        let mut latest = Position::default();
         let Some(&first) = self.data.first() else { return Ok(all_records) };
-        engine.start(first, &mut latest.0)?;
-        latest.1 = engine.initial_escape(&latest.0);
+        engine.start(first, &mut latest.state)?;
         let mut step = 0;
         while step < self.data.len() {
             let before = latest.clone();
@@ -117,7 +128,7 @@ impl History {
             let steps = step..step + records.len();
             step = steps.end;
             self.stretches.push(Stretch { steps, before, end: None, densities: None });
-            total += records.iter().map(|record| record.filtered.values.len()).sum::<usize>();
+            total += records.iter().map(|record| record.filtered.len()).sum::<usize>();
             all_records.push((total <= budget.kept).then_some(records));
         }
         Ok(all_records)
@@ -127,28 +138,38 @@ impl History {
     fn filter(
         &self,
         engine: &mut Engine,
-        latest: &mut (State, Escaped),
+        latest: &mut Position,
         steps: Range<usize>,
         most: usize,
     ) -> Result<(Vec<Record>, f64)> {
         let (mut records, mut next) = (Vec::new(), State::default());
         let (mut cells, mut ln_density) = (0, 0.0);
         for step in steps {
-            let (state, escaped) = latest;
-            ln_density += engine.step(step, self.data[step], state, &mut next)?;
-            let is_smoothed = step < self.smoothed;
-            *escaped = match self.data[step] {
-                Datum::Missing { next: None, .. } => engine.escape(step, state, &next, escaped)?,
-                Datum::Missing { .. } if !is_smoothed => {
-                    engine.escape(step, state, &next, escaped)?
-                }
-                _ => Escaped::default(),
-            };
-            std::mem::swap(state, &mut next);
-            let predicted = if is_smoothed { engine.predicted.on(state.cells.span()) } else { &[] };
-            let (filtered, escaped) = (state.cells.clone(), escaped.clone());
-            records.push(Record { filtered, predicted: predicted.to_vec(), escaped });
-            cells += state.cells.values.len();
+            let (Position { state, unobserved }, datum) = (&mut *latest, self.data[step]);
+            let mut record = Record::default();
+            if let (Datum::Missing { run, .. }, true) = (datum, step >= self.smoothed) {
+                let moving = match unobserved {
+                    Some(moving) => moving,
+                    None if step == 0 => unobserved.insert(engine.start_unobserved(run)?),
+                    None => unobserved.insert(Unobserved::new(state)),
+                };
+                engine.drift(step, run, moving)?;
+                (record.filtered, record.escaped) = moving.parts();
+            } else {
+                *unobserved = None;
+            }
+            if datum.aim().is_some() {
+                ln_density += engine.step(step, datum, state, &mut next)?;
+                std::mem::swap(state, &mut next);
+            }
+            if unobserved.is_none() {
+                (record.filtered, record.collecting) = (state.cells.clone(), engine.collecting);
+            }
+            if step < self.smoothed {
+                record.predicted.assign(&engine.predicted, state.cells.windows());
+            }
+            cells += record.filtered.len();
+            records.push(record);
             if cells >= most {
                 break;
             }
@@ -164,7 +185,7 @@ impl History {
         stretch: &Stretch,
         records: Option<Vec<Record>>,
         mut jumps: Option<&mut Jumps>,
-    ) -> Result<(Vec<Density>, Option<Cells>)> {
+    ) -> Result<(Vec<Density>, Option<Patches>)> {
         let mut records = match records {
             Some(records) => records,
             None => {
@@ -174,22 +195,23 @@ impl History {
         };
         let (mut densities, mut smoothed) =
             (Vec::with_capacity(records.len()), stretch.end.clone());
-        let mut backward = Backward::default();
-        while let Some(Record { filtered, predicted, escaped }) = records.pop() {
+        let (Position { state, unobserved }, mut backward) = (&stretch.before, Backward::default());
+        let first =
+            unobserved.as_ref().map_or_else(|| state.cells.clone(), |moving| moving.parts().0);
+        while let Some(Record { filtered, predicted, collecting, escaped }) = records.pop() {
             let step = stretch.steps.start + records.len();
-            let earlier = records.last().map_or(&stretch.before.0.cells, |record| &record.filtered);
-            let predicted = Cells { first: filtered.first, values: predicted };
+            let earlier = records.last().map_or(&first, |record| &record.filtered);
             let cells = smoothed.take().unwrap_or(filtered);
             let is_smoothed = step < self.smoothed && engine.moves_at(step);
             if is_smoothed {
-                backward.weigh(&cells, &predicted);
+                backward.weigh(&cells, &predicted, collecting);
                 let mut before = backward.carry(&mut *engine.mover, step, earlier)?;
                 Backward::normalize(&mut before).ok_or_else(|| lost(step))?;
                 smoothed = Some(before);
             }
             if let Some(Jumps { size, mover, probabilities }) = &mut jumps {
                 probabilities.push(if is_smoothed {
-                    backward.carry(&mut **mover, step, earlier)?.values.iter().sum::<f64>().min(1.0)
+                    backward.carry(&mut **mover, step, earlier)?.sum().min(1.0)
                 } else {
                     engine.chance_of_jump(step, earlier, *size)?
                 });
@@ -303,7 +325,7 @@ mod tests {
             let summary =
                 |density: &Density| Ok((density.probabilities().to_vec(), density.outside()));
             assert_eq!(whole.map(summary), cut.map(summary));
-            assert_eq!(whole.moments, cut.moments);
+            assert_eq!(format!("{:?}", whole.moments), format!("{:?}", cut.moments));
             assert_eq!(whole.jump_probabilities(1.0), cut.jump_probabilities(1.0));
             assert_eq!(
                 summary(&cut.density(30).unwrap()).unwrap(),

@@ -8,7 +8,7 @@ use ssm_core::Result;
 use super::cells::{Cells, Span};
 use super::direct::{self, SCALE, TILE};
 use super::fourier::{self, Transform};
-use super::lattice::{Lattice, MAX_CELLS};
+use super::lattice::Lattice;
 use super::rounding::{integrate, restore_moments};
 use super::{FLOOR, Law, vector};
 
@@ -18,6 +18,8 @@ const TRUSTED: f64 = 1e6;
 const TRANSFORM_COST: f64 = 8.0;
 /// Below this weight a transform's results would mostly be distrusted, and have to be redone.
 const LEAST_USEFUL_WEIGHT: f64 = 1e-11;
+/// Moves are kept out of the table if it would take this many times as many to reach them.
+const FAR: usize = 32;
 /// The table grows by at least this many moves.
 const GROWTH: i64 = 128;
 
@@ -34,6 +36,8 @@ pub(crate) struct Moves {
     correction: Cells,
     /// Times [`SCALE`].
     weights: Cells,
+    /// The same for the latest moves between distant patches.
+    far_weights: Cells,
     transforms: BTreeMap<usize, Transform>,
 }
 
@@ -57,6 +61,7 @@ impl Moves {
             support: Span { first, last }.widened(1),
             correction,
             weights: Cells::default(),
+            far_weights: Cells::default(),
             transforms: BTreeMap::new(),
         })
     }
@@ -94,8 +99,18 @@ impl Moves {
             }
         }
         for span in doubtful.into_iter().filter(|span| !span.is_empty()) {
-            self.tabulate(direct::moves_read(from.span(), span, self.support));
-            direct::convolve(Level::new(), (&self.weights, self.support), from, (to, span));
+            let moves = direct::moves_read(from.span(), span, self.support);
+            let is_far = moves.hull(Span::at(0)).len() > FAR * moves.len();
+            if is_far {
+                let mut weights = std::mem::take(&mut self.far_weights);
+                weights.reset(moves);
+                self.fill(&mut weights, moves);
+                self.far_weights = weights;
+            } else {
+                self.tabulate(moves);
+            }
+            let weights = if is_far { &self.far_weights } else { &self.weights };
+            direct::convolve(Level::new(), (weights, self.support), from, (to, span));
         }
     }
 
@@ -122,28 +137,28 @@ impl Moves {
         Some(self.transforms.get_mut(&length)?.convolve(from, to))
     }
 
-    /// Makes the table cover `moves`. After a jump far outside the table it starts afresh.
+    /// Makes the table cover `moves`.
     fn tabulate(&mut self, moves: Span) {
-        let mut known = self.weights.span();
+        let known = self.weights.span();
         if moves.is_empty() || moves.within(known) == moves {
             return;
         }
-        let wanted = moves.widened(GROWTH);
-        if known.is_empty() || known.hull(wanted).len() > 8 * MAX_CELLS {
-            known = Span { first: wanted.first, last: wanted.first - 1 };
-            self.weights.reset(known);
-        }
-        self.weights.cover(wanted);
-        let Span { first, last } = self.weights.span();
-        for fresh in [Span { first, last: known.first - 1 }, Span { first: known.last + 1, last }] {
-            let fresh = fresh.within(self.support);
-            let (weights, excluded) =
-                (self.weights.on_mut(fresh), self.least_size.map(|x| (-x, x)));
-            integrate(&*self.noise, (fresh.first as f64, 0.0, self.cell_width), excluded, weights);
-            for (weight, cells) in weights.iter_mut().zip(fresh.cells()) {
-                let corrected = *weight + self.correction.get(cells);
-                *weight = if corrected < FLOOR { 0.0 } else { corrected * SCALE };
-            }
+        let mut weights = std::mem::take(&mut self.weights);
+        weights.cover(moves.widened(GROWTH).hull(Span::at(0)));
+        // An empty table is known from 0 to -1, so this serves for it too.
+        let Span { first, last } = weights.span();
+        self.fill(&mut weights, Span { first, last: known.first - 1 });
+        self.fill(&mut weights, Span { first: known.last + 1, last });
+        self.weights = weights;
+    }
+
+    fn fill(&self, table: &mut Cells, moves: Span) {
+        let moves = moves.within(self.support);
+        let (weights, excluded) = (table.on_mut(moves), self.least_size.map(|x| (-x, x)));
+        integrate(&*self.noise, (moves.first as f64, 0.0, self.cell_width), excluded, weights);
+        for (weight, cells) in weights.iter_mut().zip(moves.cells()) {
+            let corrected = *weight + self.correction.get(cells);
+            *weight = if corrected < FLOOR { 0.0 } else { corrected * SCALE };
         }
     }
 }

@@ -6,7 +6,7 @@ use ssm_core::Result;
 
 use super::cells::{Cells, Span};
 use super::lattice::Lattice;
-use super::mover::{Mover, Rule, sources_of_escape};
+use super::mover::{Mover, Rule, Side};
 use super::rounding::integrate;
 use super::{FLOOR, Law};
 
@@ -16,8 +16,10 @@ const NEGLIGIBLE: f64 = 1e-30;
 const USUAL_RANGES: f64 = 7.0;
 /// The usual range is found from about this many cells.
 const PROBES: usize = 64;
+/// The cells that heavy tails are given on each side, where nothing is observed.
+const TAIL_CELLS: i64 = 1400;
 /// The kept rows are dropped when they hold more values than this.
-const MOST_KEPT: usize = 1 << 23;
+const MOST_KEPT: usize = 1 << 24;
 
 #[derive(Clone)]
 pub(super) struct Rows {
@@ -36,6 +38,15 @@ impl Rows {
     pub(super) fn new(rule: Rule, is_constant: bool, lattice: Lattice) -> Self {
         let kept = is_constant.then(HashMap::new);
         Self { rule, lattice, least_size: None, kept, kept_values: 0, row: Cells::default() }
+    }
+
+    /// The interval of this `level` for the state after `cell`, and `spare` more of them each side.
+    fn range(&self, step: usize, cell: i64, level: f64, spare: f64) -> Result<Span> {
+        let (centre, noise) = (self.rule)(step, self.lattice.centre(cell))?;
+        let (lower, upper) = noise.interval(level)?;
+        let spare = if spare > 0.0 { spare * (upper - lower) } else { 0.0 };
+        let [first, last] = [lower - spare, upper + spare].map(|x| self.lattice.cell(centre + x));
+        Ok(Span { first, last })
     }
 
     /// The probability of going from `cell` to each cell of `span`, and perhaps to others.
@@ -91,20 +102,34 @@ impl Mover for Rows {
         Span::ALL
     }
 
-    fn usual(&mut self, step: usize, from: &Cells, _: usize) -> Result<Span> {
-        let (span, peak) = (from.span(), from.peak());
-        let probes = span.cells().step_by(span.len() / PROBES + 1).chain([span.last, peak]);
+    fn usual(&mut self, step: usize, from: &Cells, steps: usize) -> Result<Span> {
+        let (span, peak) =
+            (from.span_where(|_, p| p > NEGLIGIBLE).hull(Span::at(from.peak())), from.peak());
         let mut usual = Span::EMPTY;
-        for cell in probes {
-            let (centre, noise) = self.law(step, self.lattice.centre(cell))?;
-            let (lower, upper) = noise.interval(0.5)?;
-            let spare = USUAL_RANGES * (upper - lower);
-            let [first, last] =
-                [lower - spare, upper + spare].map(|x| self.lattice.cell(centre + x));
-            let margin = if cell == peak { self.lattice.margin() } else { 2 };
-            usual = usual.hull(Span { first, last }.widened(margin));
+        for cell in span.cells().step_by(span.len() / PROBES + 1).chain([span.last, peak]) {
+            usual = usual.hull(self.range(step, cell, 0.5, USUAL_RANGES)?.widened(2));
         }
-        Ok(usual)
+        usual =
+            usual.hull(self.range(step, peak, 0.5, USUAL_RANGES)?.widened(self.lattice.margin()));
+        if steps == 1 || self.lattice.cells.is_some() {
+            return Ok(usual);
+        }
+        // Heavy tails need more room when nothing is observed, but must not grow without end.
+        let central = from.central(0.005);
+        let mut body = Span::EMPTY;
+        for cell in central.cells().step_by(central.len() / PROBES + 1).chain([central.last]) {
+            body = body.hull(self.range(step, cell, 0.9, 0.0)?);
+        }
+        let room = body.widened(TAIL_CELLS.max(self.lattice.margin()).max(body.len() as i64));
+        Ok(usual.hull(self.range(step, peak, 0.9998, 0.0)?).within(room))
+    }
+
+    fn spread(&mut self, _: usize) -> Result<Option<i64>> {
+        Ok(None)
+    }
+
+    fn jumps(&self, _: i64) -> bool {
+        false
     }
 
     fn negligible(&self, _: Span, _: i64) -> f64 {
@@ -131,15 +156,11 @@ impl Mover for Rows {
         Ok(())
     }
 
-    fn escape(&self, step: usize, from: &Cells, to: Span) -> Result<[f64; 2]> {
-        let (lower, upper) = self.lattice.ends(to);
-        sources_of_escape(from).try_fold([0.0; 2], |[below, above], (cell, mass)| {
-            let (centre, noise) = self.law(step, self.lattice.centre(cell))?;
-            Ok([
-                below + mass * noise.cdf(lower - centre),
-                above + mass * noise.survival(upper - centre),
-            ])
-        })
+    fn beyond(&mut self, step: usize, cell: i64, side: Side, end: i64) -> Result<f64> {
+        let (state, outward) = (self.lattice.centre(cell), side.outward() as f64);
+        let (centre, noise) = self.law(step, state)?;
+        let least = self.least_size.map(|size| state + outward * size - centre);
+        Ok(side.tail(&noise, self.lattice.at(end as f64 + outward / 2.0) - centre, least))
     }
 
     fn law(&self, step: usize, state: f64) -> Result<(f64, Law)> {

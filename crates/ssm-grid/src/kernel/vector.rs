@@ -2,66 +2,9 @@
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use ssm_core::internal::simd::lanes;
+pub(crate) use ssm_core::internal::simd::passes::{greatest, least, norm, peak, sum, vectorized};
 
 use super::FLOOR;
-
-/// Runs plain loops with the widest vectors that the machine has. `work` must be inlined.
-#[inline(always)]
-pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    dispatch!(Level::new(), _ => work())
-}
-
-/// Combines interleaved runs of `values`, so that no step waits for the one before.
-#[inline(always)]
-fn fold(
-    values: &[f64],
-    start: f64,
-    term: impl Fn(f64) -> f64,
-    combine: impl Fn(f64, f64) -> f64,
-) -> f64 {
-    vectorized(
-        #[inline(always)]
-        || {
-            let (groups, rest) = values.as_chunks::<16>();
-            let mut runs = [start; 16];
-            for group in groups {
-                for (run, &value) in runs.iter_mut().zip(group) {
-                    *run = combine(*run, term(value));
-                }
-            }
-            runs.into_iter().chain(rest.iter().map(|&value| term(value))).fold(start, &combine)
-        },
-    )
-}
-
-pub(crate) fn sum(values: &[f64]) -> f64 {
-    fold(values, 0.0, |value| value, |a, b| a + b)
-}
-
-/// Of values that are not negative. Tiny ones are raised, to keep their squares from underflowing.
-pub(crate) fn norm(values: &[f64]) -> f64 {
-    let square = |value: f64| (if value > 1e-150 { value } else { 1e-150 }).powi(2);
-    fold(values, 0.0, square, |a, b| a + b).sqrt()
-}
-
-/// The greatest value, passing over NaN.
-pub(crate) fn greatest(values: &[f64]) -> f64 {
-    fold(values, f64::NEG_INFINITY, |value| value, |a, b| if b > a { b } else { a })
-}
-
-/// The least value, passing over NaN.
-pub(crate) fn least(values: &[f64]) -> f64 {
-    fold(values, f64::INFINITY, |value| value, |a, b| if b < a { b } else { a })
-}
-
-/// The index of the first greatest value.
-pub(crate) fn peak(values: &[f64]) -> usize {
-    let greatest = greatest(values);
-    let has_it =
-        |group: &[f64; 16]| group.iter().fold(false, |any, &value| any | (value == greatest));
-    let start = 16 * values.as_chunks().0.iter().take_while(|group| !has_it(group)).count();
-    start + values[start..].iter().position(|&value| value == greatest).unwrap_or(0)
-}
 
 /// Multiplies each value by `scale`, or makes it zero if that would be below [`FLOOR`].
 pub(crate) fn rescale(values: &mut [f64], scale: f64) {
@@ -88,7 +31,15 @@ pub(crate) fn condition(
     probabilities.truncate(length);
     ln_likelihoods.truncate(length);
     rescale(probabilities, total.recip());
-    if ln_peak.is_finite() { ln_peak + total.ln() } else { ln_peak }
+    match ln_peak {
+        f64::NEG_INFINITY
+            if ln_likelihoods.iter().any(|ln| ln.is_nan() || *ln == f64::INFINITY) =>
+        {
+            f64::NAN
+        }
+        _ if ln_peak.is_finite() => ln_peak + total.ln(),
+        _ => ln_peak,
+    }
 }
 
 /// Returns the log of the greatest product, and the sum of the products over that.
@@ -117,22 +68,6 @@ mod tests {
     use ssm_core::internal::simd::available_levels;
 
     use super::*;
-
-    #[test]
-    fn passes_equal_the_plain_ones_at_every_length() {
-        for length in 1..70 {
-            let values: Vec<f64> = (1..=length).map(|i| f64::from(i * i).sin().abs()).collect();
-            let plain = values.iter().copied();
-            assert_relative_eq!(sum(&values), plain.clone().sum(), max_relative = 1e-14);
-            assert_relative_eq!(
-                norm(&values),
-                plain.clone().fold(0.0, f64::hypot),
-                max_relative = 1e-14
-            );
-            assert_eq!(least(&values), plain.clone().fold(1.0, f64::min));
-            assert_eq!(values[peak(&values)], plain.fold(0.0, f64::max));
-        }
-    }
 
     #[test]
     fn conditioning_equals_the_plain_product_on_every_path() {

@@ -1,11 +1,11 @@
 //! The transition of a random walk, which is a convolution.
 
-use ssm_core::Result;
+use ssm_core::{Error, Result};
 
 use super::Law;
 use super::cells::{Cells, Span};
 use super::lattice::{Lattice, MAX_CELLS};
-use super::mover::{Mover, sources_of_escape};
+use super::mover::{Mover, Side};
 use super::moves::Moves;
 
 /// A cell is dropped when the noise would bring it 1e10 times as much from the peak.
@@ -13,38 +13,44 @@ const OUTWEIGHED: f64 = 1e-10;
 
 /// The usual range of a stretch of steps, in robust standard deviations of their sum.
 const USUAL_SPREADS: f64 = 12.0;
+const WIDEST_SPREAD: i64 = MAX_CELLS as i64 / 4;
 
 #[derive(Clone)]
 pub(super) struct Walk {
     noise: Law,
     lattice: Lattice,
     moves: Moves,
-    /// The usual moves of one step, and of the latest longer stretch.
-    usual: [(usize, Span); 2],
+    /// The spread of one step, and of the latest longer stretch.
+    spreads: [(usize, i64); 2],
+    drift: i64,
+    least_size: Option<f64>,
+    /// On each side, the probability of a move past each number of cells, as far as it is known.
+    tails: [Vec<f64>; 2],
 }
 
 impl Walk {
     pub(super) fn new(noise: Law, lattice: Lattice) -> Result<Self> {
         let moves = Moves::new(noise.clone(), &lattice)?;
-        Ok(Self { noise, lattice, moves, usual: [(0, Span::EMPTY); 2] })
+        let drift = lattice.cells_in(noise.quantile(0.5)?);
+        let (spreads, tails) = ([(0, 0); 2], Default::default());
+        Ok(Self { noise, lattice, moves, spreads, drift, least_size: None, tails })
     }
 
     /// A sum of light-tailed steps grows with the root of their number, and one of heavy-tailed
     /// steps with the largest of them. For rare jumps it is the root of the number of those.
-    fn usual_moves(&self, steps: f64) -> Result<Span> {
-        let median = self.noise.quantile(0.5)?;
-        let mut spread: f64 = 0.0;
-        let mut tail = 0.16;
+    fn usual_spread(&self, steps: f64) -> Result<i64> {
+        let half_range = |tail| {
+            Ok::<_, Error>((self.noise.upper_quantile(tail)? - self.noise.quantile(tail)?) / 2.0)
+        };
+        let (mut spread, mut tail) = (0f64, 0.16);
         while tail * steps > 0.04 {
-            let half_range = (self.noise.upper_quantile(tail)? - self.noise.quantile(tail)?) / 2.0;
-            spread = spread.max(half_range * (steps * tail / 0.16).sqrt());
+            spread = spread.max(half_range(tail)? * (steps * tail / 0.16).sqrt());
             tail /= 4.0;
         }
-        let limited =
-            |x| self.lattice.cells_in(x).clamp(-(MAX_CELLS as i64) / 8, MAX_CELLS as i64 / 8);
-        let drift = self.lattice.cells_in(median);
-        let drift = if steps > 1.0 { Span::at(drift).hull(Span::at(0)) } else { Span::at(drift) };
-        Ok(drift.widened(limited(USUAL_SPREADS * spread)))
+        let usual = self.lattice.cells_in(USUAL_SPREADS * spread).min(WIDEST_SPREAD);
+        // With nothing observed, even rare jumps count toward the moments, so they are held if they can be.
+        let rare = self.lattice.cells_in(2.0 * half_range(1e-12)?);
+        Ok(if steps > 1.0 && rare <= WIDEST_SPREAD / 4 { usual.max(rare) } else { usual })
     }
 }
 
@@ -54,13 +60,23 @@ impl Mover for Walk {
     }
 
     fn usual(&mut self, _: usize, from: &Cells, steps: usize) -> Result<Span> {
+        let spread = self.spread(steps)?.unwrap_or(0);
+        let near = Span::at(from.peak()).widened(self.lattice.margin() + spread);
+        Ok(from.span().hull(near).plus(Span::at(self.drift)))
+    }
+
+    fn spread(&mut self, steps: usize) -> Result<Option<i64>> {
         let slot = usize::from(steps > 1);
-        if self.usual[slot].0 != steps {
-            self.usual[slot] = (steps, self.usual_moves(steps as f64)?);
+        if self.spreads[slot].0 != steps {
+            self.spreads[slot] = (steps, self.usual_spread(steps as f64)?);
         }
-        let moves = self.usual[slot].1;
-        let drifted = from.span().plus(Span::at(moves.first.midpoint(moves.last)));
-        Ok(drifted.hull(Span::at(from.peak()).widened(self.lattice.margin()).plus(moves)))
+        Ok(Some(self.spreads[slot].1))
+    }
+
+    fn jumps(&self, cells: i64) -> bool {
+        let (distance, margin) = (cells as f64 * self.lattice.cell_width, self.lattice.margin);
+        let ln_density = |x: f64| self.noise.ln_density(x).max(self.noise.ln_density(-x));
+        ln_density(distance) > 2.0 * ln_density(distance / 2.0) + (distance + margin).ln() + 3.0
     }
 
     fn negligible(&self, window: Span, peak: i64) -> f64 {
@@ -96,14 +112,22 @@ impl Mover for Walk {
         Ok(())
     }
 
-    fn escape(&self, _: usize, from: &Cells, to: Span) -> Result<[f64; 2]> {
-        let distance = |cells: i64, half: f64| (cells as f64 + half) * self.lattice.cell_width;
-        Ok(sources_of_escape(from).fold([0.0; 2], |[below, above], (cell, mass)| {
-            [
-                below + mass * self.noise.cdf(distance(to.first - cell, -0.5)),
-                above + mass * self.noise.survival(distance(to.last - cell, 0.5)),
-            ]
-        }))
+    fn beyond(&mut self, _: usize, cell: i64, side: Side, end: i64) -> Result<f64> {
+        let Self { noise, lattice, least_size, tails, .. } = self;
+        let outward = side.outward() as f64;
+        let tail = |cells: i64| {
+            side.tail(
+                noise,
+                outward * (cells as f64 + 0.5) * lattice.cell_width,
+                least_size.map(|size| outward * size),
+            )
+        };
+        let (cells, known) = ((end - cell) * side.outward(), &mut tails[side as usize]);
+        let Some(index) = usize::try_from(cells).ok().filter(|&index| index < MAX_CELLS) else {
+            return Ok(tail(cells));
+        };
+        known.extend((known.len() as i64..=cells).map(tail));
+        Ok(known[index])
     }
 
     fn law(&self, _: usize, state: f64) -> Result<(f64, Law)> {
@@ -113,6 +137,7 @@ impl Mover for Walk {
     fn copy(&self, least_size: Option<f64>) -> Box<dyn Mover> {
         let moves =
             least_size.map_or_else(|| self.moves.clone(), |size| self.moves.larger_than(size));
-        Box::new(Self { moves, noise: self.noise.clone(), ..*self })
+        let (noise, least_size) = (self.noise.clone(), least_size.or(self.least_size));
+        Box::new(Self { moves, noise, least_size, tails: Default::default(), ..*self })
     }
 }

@@ -1,75 +1,87 @@
-//! Which cells an observation calls for.
+//! Choosing the cells of a step.
+
+use ssm_core::{Error, Result};
 
 use super::cells::Span;
-use super::lattice::Lattice;
-use crate::Observation;
+use super::engine::{Datum, Engine};
+use super::lattice::MAX_CELLS;
+use super::likelihood::Likelihood;
+use super::patches::{MOST_PATCHES, Patches, Windows};
 
-/// States are wanted while the log-likelihood is within this of its greatest...
-const LIKELY: f64 = 23.0;
-/// ...but a heavy-tailed one no further than this many times its resolution, or four margins.
-const FURTHEST_LIKELY: f64 = 30.0;
-/// No predicted probability can make up for this much log-likelihood: three times ln(1/FLOOR).
-const POSSIBLE: f64 = 2100.0;
+/// A forecast has no observation to bring it back, so its window has this many margins each side.
+const FORECAST_MARGINS: i64 = 4;
+/// Windows that are fewer than this many margins apart are joined.
+const NEAR_MARGINS: i64 = 8;
 
-/// The likelihood of one observation as a function of the cell. It has a single peak.
-pub(super) struct Likelihood<'a> {
-    observation: &'a dyn Observation,
-    lattice: &'a Lattice,
-    value: f64,
-    /// The best of the cells that can be reached.
-    best: i64,
-    ln_best: f64,
-}
-
-impl<'a> Likelihood<'a> {
-    /// `None` if the observation does not say where its peak is.
-    pub(super) fn new(
-        observation: &'a dyn Observation,
-        lattice: &'a Lattice,
-        value: f64,
-        reachable: Span,
-    ) -> Option<Self> {
-        let best = reachable.nearest(lattice.cell(observation.best_state(value)?));
-        let ln_best = observation.ln_density(value, lattice.centre(best));
-        Some(Self { observation, lattice, value, best, ln_best })
-    }
-
-    /// The cells that the state may have jumped to.
-    pub(super) fn likely(&self) -> Span {
-        let (peak, margin) = (Span::at(self.best), self.lattice.margin());
-        let resolution = self.observation.resolution(self.lattice.centre(self.best));
-        let furthest = self.lattice.cells_in(FURTHEST_LIKELY * resolution).max(4 * margin);
-        self.within(LIKELY, peak.widened(margin), peak.widened(furthest))
-    }
-
-    /// The part of `window` that the observation does not rule out, and a cell more at each end.
-    pub(super) fn possible(&self, window: Span) -> Span {
-        self.within(POSSIBLE, Span::at(self.best), window).widened(1).within(window)
-    }
-
-    /// The cells whose log-likelihood is within `drop` of the best: at least `inner`, and at most
-    /// `outer`.
-    fn within(&self, drop: f64, inner: Span, outer: Span) -> Span {
-        let holds = |cell| {
-            self.observation.ln_density(self.value, self.lattice.centre(cell))
-                >= self.ln_best - drop
-        };
-        // Usually one end or the other decides, and no search is needed.
-        let boundary = |inside: i64, outside: i64, direction: i64| {
-            if !holds(inside) {
-                return inside;
+impl Engine {
+    /// Where the state `from` the step before usually goes, and where the data call it to.
+    pub(super) fn windows(&mut self, step: usize, datum: Datum, from: &Patches) -> Result<Windows> {
+        let (mut wanted, mut reachable) = ([Span::EMPTY; MOST_PATCHES + 1], from.span().widened(1));
+        for (window, cells) in wanted.iter_mut().zip(from.runs()) {
+            *window = match self.moves_at(step) {
+                true => self.mover.usual(step, cells, datum.steps())?,
+                false => cells.span().widened(1),
+            };
+            if let Datum::Missing { next: None, .. } = datum {
+                let centre = Span::at(window.first.midpoint(window.last));
+                *window = window.hull(centre.widened(FORECAST_MARGINS * self.lattice.margin()));
             }
-            if holds(outside) {
-                return outside;
-            }
-            let distances = Span { first: 1, last: (outside - inside) * direction };
-            inside
-                + direction
-                    * (distances.first_where(|cells| !holds(inside + direction * cells)) - 1)
-        };
-        Span {
-            first: boundary(inner.first, outer.first, -1),
-            last: boundary(inner.last, outer.last, 1),
         }
+        if self.moves_at(step) {
+            reachable = self.mover.reachable(from.span());
+        }
+        let (reachable, is_observed) =
+            (reachable.within(self.bounds), matches!(datum, Datum::Observed(_)));
+        let among = if is_observed { reachable } else { self.bounds };
+        let likelihood = datum
+            .aim()
+            .and_then(|value| Likelihood::new(&*self.observation, &self.lattice, value, among));
+        wanted[MOST_PATCHES] = likelihood.as_ref().map_or(Span::EMPTY, Likelihood::likely);
+
+        let mut windows = self.joined(wanted);
+        let possible = likelihood.filter(|_| is_observed).map_or(Span::ALL, |likelihood| {
+            likelihood.possible(windows.into_iter().fold(Span::EMPTY, Span::hull))
+        });
+        windows = windows.map(|window| window.within(possible).within(reachable));
+        self.check(step, windows).map(|()| windows)
+    }
+
+    /// Puts `spans` in order, and joins those that the state could creep between.
+    fn joined(&self, mut spans: [Span; MOST_PATCHES + 1]) -> Windows {
+        spans.sort_unstable_by_key(|span| span.first);
+        let (mut windows, mut last) = ([Span::EMPTY; MOST_PATCHES], 0);
+        for span in spans.into_iter().filter(|span| !span.is_empty()) {
+            let gap = span.first - windows[last].last;
+            if !windows[last].is_empty()
+                && gap > NEAR_MARGINS * self.lattice.margin() + 2
+                && self.mover.jumps(gap)
+            {
+                last = (last + 1).min(MOST_PATCHES - 1);
+            }
+            windows[last] = windows[last].hull(span);
+        }
+        windows
+    }
+
+    pub(super) fn check(&self, step: usize, windows: Windows) -> Result<()> {
+        let all = windows.into_iter().fold(Span::EMPTY, Span::hull);
+        if all.is_empty() {
+            return Err(Error::coarse(step, "the state lies outside its range"));
+        }
+        let (lower, upper) = self.lattice.ends(all);
+        let furthest = lower.abs().max(upper.abs());
+        if self.lattice.cell_width < 4.0 * f64::EPSILON * furthest {
+            let reason =
+                format!("floating-point numbers near {furthest:e} are as wide as its cells");
+            return Err(Error::coarse(step, reason));
+        }
+        if windows.iter().any(|window| window.len() > MAX_CELLS) {
+            let reason = format!(
+                "the state could be anywhere from {lower:.3e} to {upper:.3e}, which takes more \
+                 than {MAX_CELLS} cells; narrow the initial state or the noise, or set wider cells"
+            );
+            return Err(Error::coarse(step, reason));
+        }
+        Ok(())
     }
 }

@@ -18,7 +18,7 @@ fn all_cauchy() -> Model<ssm_grid::RandomWalk<Cauchy>> {
 
 #[test]
 fn a_jump_may_fall_at_any_step_of_a_gap() {
-    for (gap, value) in [(0, 0.5), (9, 3.0), (9, 400.0), (99, -2000.0)] {
+    for (gap, value) in [(0, 0.5), (9, 3.0), (9, 400.0), (30, -1e7)] {
         let data = [vec![NAN; gap], vec![value]].concat();
         let exact = cauchy(1.0 + 0.1 * (gap + 1) as f64).ln_density(value);
         assert_abs_diff_eq!(all_cauchy().log_likelihood(&data).unwrap(), exact, epsilon = 0.02);
@@ -114,7 +114,7 @@ fn heavy_tailed_forecasts_of_counts_are_counts() {
         "{lower} {upper}"
     );
     let last = forecast.distribution(19).unwrap();
-    assert!(forecast.states()[19].outside().0 > 1e-3);
+    assert!(forecast.states()[19].outside().1 > 1e-3);
     assert_eq!(last.cdf(-1.0), 0.0);
     assert_relative_eq!(last.density(0.0), last.cdf(0.0), max_relative = 1e-9);
     assert!(forecast.mean().is_err());
@@ -138,4 +138,112 @@ fn simulation_follows_the_model() {
         0.5,
         epsilon = bound
     );
+}
+
+#[test]
+fn a_heavy_tailed_state_that_reverts_comes_back_from_beyond_its_cells() {
+    #[derive(Clone)]
+    struct Halving;
+
+    impl ssm_grid::Transition for Halving {
+        type Noise = Cauchy;
+
+        fn centre(&self, _: usize, previous: f64) -> f64 {
+            previous / 2.0
+        }
+
+        fn noise(&self, _: usize, _: f64) -> ssm_grid::Result<Cauchy> {
+            Ok(cauchy(0.5))
+        }
+
+        fn dependence(&self) -> ssm_grid::Dependence {
+            ssm_grid::Dependence::State
+        }
+    }
+    let model =
+        Model::new(PointMass::new(0.0).unwrap(), Halving, *all_cauchy().observation()).unwrap();
+    let data = [vec![NAN; 40], vec![0.7]].concat();
+    let smoothed = model.smooth(&data).unwrap();
+    assert_abs_diff_eq!(smoothed.log_likelihood, cauchy(2.0).ln_density(0.7), epsilon = 0.02);
+    let forecast = model.into_filter().unwrap().forecast(40).unwrap();
+    for p in [0.25, 0.05, 0.025] {
+        let stationary = cauchy(1.0).quantile(p).unwrap();
+        // What has passed the end of the cells comes back from there, which is a little too soon.
+        let error = 0.005 + stationary / forecast.states()[39].centres()[0];
+        assert_relative_eq!(
+            forecast.states()[39].quantile(p).unwrap(),
+            stationary,
+            max_relative = error
+        );
+        assert_relative_eq!(
+            smoothed.states.quantile(p).unwrap()[20],
+            stationary,
+            max_relative = error
+        );
+    }
+}
+
+#[test]
+fn a_heavy_tailed_forecast_follows_a_drift() {
+    let model = Model::random_walk(
+        PointMass::new(0.0).unwrap(),
+        Cauchy::new(1.0, 0.01).unwrap(),
+        Measurement::gaussian(1.0).unwrap(),
+    );
+    let forecast = model.unwrap().into_filter().unwrap().forecast(200).unwrap();
+    assert_relative_eq!(
+        200.0 - forecast.states()[199].quantile(0.005).unwrap(),
+        cauchy(2.0).quantile(0.995).unwrap(),
+        max_relative = 0.1
+    );
+}
+
+#[test]
+fn rare_light_tailed_jumps_count_toward_the_moments_of_a_gap() {
+    use ssm_grid::distribution::{Mixture, Noise};
+    let noise =
+        Mixture::<Noise>::pair(0.99, PointMass::new(0.0).unwrap(), normal(0.0, 100.0)).unwrap();
+    let model = Model::random_walk(
+        PointMass::new(0.0).unwrap(),
+        noise,
+        Measurement::gaussian(1.0).unwrap(),
+    )
+    .unwrap();
+    let forecast = model.clone().into_filter().unwrap().forecast(10).unwrap();
+    assert_relative_eq!(forecast.variance().unwrap()[9], 11.0, max_relative = 1e-4);
+    for next in [0.0, 30.0] {
+        let filtered = model.filter([vec![NAN; 10], vec![next]].concat()).unwrap().states;
+        assert_abs_diff_eq!(filtered.mean()[9], 0.0, epsilon = 1e-9);
+        assert_relative_eq!(filtered.variance()[9], 10.0, max_relative = 1e-4);
+    }
+    assert!(cauchy_trend(0.1).filter(&[0.0, NAN, 0.0]).unwrap().states.mean()[1].is_nan());
+}
+
+#[test]
+fn a_rate_that_falls_to_nothing_explains_zeros() {
+    const DRAWS: usize = 200_000;
+    let (start, noise, rng) =
+        (normal(0.0, 1.0), PearsonVii::new(0.6, 1e-14).unwrap(), &mut stream(1, 0));
+    let chances = ndarray::Array1::from_shape_simple_fn(DRAWS, || {
+        let mut state = start.sample(rng);
+        let rates = (0..10).map(|_| {
+            state += noise.sample(rng);
+            state.exp()
+        });
+        (-rates.sum::<f64>()).exp()
+    });
+    let model = Model::random_walk(start, noise, Measurement::poisson()).unwrap();
+    let (found, mean) = (model.smooth(&[0.0; 10]).unwrap().log_likelihood, chances.mean().unwrap());
+    assert_abs_diff_eq!(
+        found,
+        mean.ln(),
+        epsilon = 0.02 + 4.0 * chances.std(1.0) / mean / (DRAWS as f64).sqrt()
+    );
+    assert!(model.smooth(&[0.0; 100]).unwrap().states.quantile(0.5).unwrap()[99] < -20.0);
+
+    // The mean of a count is infinite if its log-rate has power tails, however mild.
+    let mild =
+        Model::random_walk(start, PearsonVii::new(3.0, 0.01).unwrap(), Measurement::poisson())
+            .unwrap();
+    assert!(mild.forecast(&[3.0, 4.0], 1).unwrap().mean().is_err());
 }

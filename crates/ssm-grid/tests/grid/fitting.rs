@@ -191,12 +191,40 @@ fn a_held_parameter_can_be_freed() {
 #[test]
 fn a_grid_that_is_too_coarse_or_too_small_gets_a_warning() {
     let data = jumping(&[0.0, 3.0], 100);
-    for grid in [Grid::automatic().cell_width(0.5), Grid::fixed(-0.2, 8.0, 400)] {
-        let fit = Trend::new(NoiseFamily::PointAndGaussian).grid(grid).fit(&data);
-        let says =
-            fit.map_or_else(|error| error.to_string(), |fit| fit.summary().warnings.join(" "));
-        assert!(says.contains("the grid is too coarse"), "{says}");
-    }
+    let fit = Trend::new(NoiseFamily::PointAndGaussian)
+        .grid(Grid::automatic().cell_width(0.5))
+        .fit(&data)
+        .unwrap();
+    assert!(fit.discretization_error().unwrap() > 0.1, "{fit}");
+    assert!(fit.summary().warnings[0].contains("the grid is too coarse"), "{fit}");
+    let fit = Trend::cauchy().grid(Grid::fixed(-5.0, 8.0, 20)).fit(&data).unwrap();
+    assert!(fit.summary().warnings[0].contains("or a wider range"), "{fit}");
+}
+
+#[test]
+fn one_wild_value_is_set_aside_or_given_wide_noise() {
+    let mut data = jumping(&[0.0], 60);
+    (data[0], data[30]) = (-9999.0, 99_999.0);
+    let robust = Trend::cauchy().with_outliers().fit(&data).unwrap();
+    assert!(
+        robust
+            .model()
+            .smooth(&data)
+            .unwrap()
+            .states
+            .quantile(0.5)
+            .unwrap()
+            .iter()
+            .all(|x| x.abs() < 1.0),
+        "{robust}"
+    );
+
+    let gaussian = Trend::new(NoiseFamily::Gaussian).fit(&data).unwrap();
+    assert_relative_eq!(
+        value(&gaussian, "observation_variance"),
+        like(&data).sd().powi(2),
+        max_relative = 0.05
+    );
 }
 
 #[test]

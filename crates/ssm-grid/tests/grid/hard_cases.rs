@@ -112,9 +112,27 @@ fn one_observation_a_million_deviations_out() {
         epsilon = 1e-4
     );
 
-    // If either may have happened, both places must be kept, and all the cells between.
-    let model = Model::random_walk(normal(0.0, 1.0), noise, outliers).unwrap();
-    assert_says(model.log_likelihood(&data), "too coarse or too small at index 2");
+    // If either may have happened, the next value decides.
+    let (rare, still) = (Cauchy::new(0.0, 1e-12).unwrap(), PointMass::new(0.0).unwrap());
+    let model = Model::random_walk(normal(0.0, 1.0), rare, outliers).unwrap();
+    let constant = Model::random_walk(normal(0.0, 1.0), still, outliers).unwrap();
+    assert_abs_diff_eq!(
+        model.log_likelihood(&data).unwrap(),
+        constant.log_likelihood(&data).unwrap(),
+        epsilon = 1e-3
+    );
+    assert!(
+        model.filter(&data).unwrap().states.mean()[2] > 9e5
+            && model.smooth(&data).unwrap().states.mean()[2] < 1.0
+    );
+    let stays = [0.3, -0.2, 1e6, 1e6 + 0.5];
+    let second = (-4000..4000)
+        .map(|k| f64::from(k) / 100.0)
+        .map(|x| (outliers.ln_density(0.0, x) + outliers.ln_density(0.5, x)).exp() / 100.0);
+    let expected = constant.log_likelihood(&stays[..2]).unwrap()
+        + rare.ln_density(1e6)
+        + second.sum::<f64>().ln();
+    assert_abs_diff_eq!(model.log_likelihood(&stays).unwrap(), expected, epsilon = 1e-3);
     for wild in [1e17, 1e300, -f64::MAX] {
         assert!(is_too_coarse(&cauchy_trend(0.01).log_likelihood(&[0.0, wild])), "{wild}");
     }
@@ -172,6 +190,42 @@ fn a_very_wide_initial_state_is_a_diffuse_one() {
             normal(0.0, variance).quantile(p).unwrap(),
             epsilon = 1e-3 * variance.sqrt()
         );
+    }
+}
+
+#[test]
+fn a_wide_initial_state_is_not_cut_where_that_would_matter() {
+    // The first value is an outlier, so the state is nowhere near it.
+    let (outliers, data) =
+        (Measurement::student(1.0, 2.0).unwrap(), [900.0, 0.1, -0.3, 0.2, 0.5, 0.0]);
+    let wide =
+        |sd: f64| Model::random_walk(normal(0.0, sd * sd), normal(0.0, 0.01), outliers).unwrap();
+    assert!(
+        wide(300.0)
+            .smooth(&data)
+            .unwrap()
+            .states
+            .quantile(0.5)
+            .unwrap()
+            .iter()
+            .all(|x| x.abs() < 0.5)
+    );
+    assert_says(wide(1e5).log_likelihood(&data), "narrow the initial state");
+
+    let model = Model::random_walk(
+        normal(0.0, 2.5e7),
+        normal(0.0, 4.9e5),
+        Measurement::gaussian(1.0).unwrap(),
+    )
+    .unwrap();
+    for width in [0.25, 0.125] {
+        let found = model
+            .clone()
+            .with_grid(Grid::automatic().cell_width(width))
+            .unwrap()
+            .log_likelihood(&[0.0, 1.0]);
+        let expected = normal(0.0, 2.549e7).ln_density(0.0) + normal(0.0, 4.9e5).ln_density(1.0);
+        assert_abs_diff_eq!(found.unwrap(), expected, epsilon = 1e-4);
     }
 }
 

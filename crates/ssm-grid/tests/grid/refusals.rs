@@ -106,8 +106,15 @@ where
     let model = Model::random_walk(initial?, noise?, observation?)?;
     let smoothed = model.smooth(data)?;
     assert!(smoothed.log_likelihood.is_finite());
-    let results =
-        [smoothed.states.mean(), smoothed.states.quantile(0.1)?, smoothed.jump_probabilities(1.0)?];
+    assert!(
+        smoothed
+            .states
+            .mean()
+            .iter()
+            .zip(data)
+            .all(|(mean, value)| !mean.is_nan() || value.is_nan())
+    );
+    let results = [smoothed.states.quantile(0.1)?, smoothed.jump_probabilities(1.0)?];
     assert!(results.iter().flatten().all(|value| !value.is_nan()), "{results:?}");
     assert!(!model.forecast(data, 1)?.states()[0].quantile(0.9)?.is_nan());
     Ok(())

@@ -73,10 +73,10 @@ fn a_corrupt_or_newer_file_is_refused_by_cause() {
         ),
         ("/observations", json!(9), "observations must be"),
         ("/missing_since_last", json!(2), "missing_since_last must be"),
-        ("/probabilities/values/3", json!(0.5), "the sum of probabilities"),
-        ("/probabilities/values/3", json!(-0.1), "each of probabilities"),
-        ("/probabilities/first", json!(i64::MAX), "on the grid"),
-        ("/through_ends/0/first", json!(-500), "through_ends"),
+        ("/probabilities/0/values/3", json!(0.5), "the sum of probabilities"),
+        ("/probabilities/0/values/3", json!(-0.1), "each of probabilities"),
+        ("/probabilities/0/first", json!(i64::MAX), "on the grid"),
+        ("/through_ends/0/0/first", json!(-500), "through_ends"),
     ] {
         let mut stored: Value = serde_json::from_str(FIRST_VERSION).unwrap();
         *stored.pointer_mut(pointer).unwrap() = value;

@@ -3,19 +3,16 @@
 use anyhow::Result;
 use ssm_grid::NoiseFamily::{self, *};
 use ssm_grid::ndarray::{Array1, s};
-use ssm_plot::Table;
 
 use super::study::{Choice, Study};
 use super::tables::{laplace_choices, pearson_choices};
+use crate::chapters::parts::{Finding, findings_table};
 use crate::reproduce::Item;
 
 /// A jump is found if the chances of a move larger than `JUMP`, summed over the steps within
 /// `NEAR` of it, come to more than a half.
 const JUMP: f64 = 0.5;
 const NEAR: usize = 15;
-
-/// Whether a claim holds, and the evidence.
-type Finding = Result<(bool, String)>;
 
 /// The choices with their AIC, best first.
 fn ranked(study: &Study, choices: &[Choice]) -> Result<Vec<(Choice, f64)>> {
@@ -143,17 +140,8 @@ pub(super) fn item(study: &Study) -> Result<Item> {
             point_masses_are_smoothest(study),
         ),
     ];
-    let (mut table, mut held) = (Table::new(["The paper finds", "Here", "Evidence"]), 0);
     let count = findings.len();
-    for (claim, finding) in findings {
-        let (holds, evidence) = finding?;
-        held += usize::from(holds);
-        table = table.row([
-            claim.into(),
-            if holds { "holds" } else { "does not hold" }.into(),
-            evidence,
-        ]);
-    }
+    let (table, held) = findings_table(findings)?;
     let caption = format!(
         "{held} of {count} hold on this one series. A jump counts as found if the probabilities of a \
          move larger than {JUMP}, summed over the steps within {NEAR} of it, exceed a half."

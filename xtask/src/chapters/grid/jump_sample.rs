@@ -11,8 +11,9 @@ use ssm_grid::distribution::{
 use ssm_grid::{Measurement, Model, NoiseFamily, ndarray};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
-use super::posteriors::{BANDS, times, with_bands};
+use super::posteriors::{BANDS, with_bands};
 use super::{study, tables};
+use crate::chapters::parts::times;
 use crate::fixtures;
 use crate::reproduce::{Check, Item};
 

@@ -17,7 +17,8 @@ use crate::reproduce::Chapter;
 use study::Study;
 
 pub(super) fn chapter(data: Option<&Path>) -> Result<Chapter> {
-    let study = Study::new()?;
+    // It goes first, so that a fault in the user's file shows at once.
+    let (sample, study) = (jump_sample::item(data)?, Study::new()?);
     Ok(Chapter {
         title: "Trends with non-Gaussian noise (Kitagawa 2024)",
         introduction: "A trend is a random walk seen through Gaussian noise, and the paper asks \
@@ -38,7 +39,7 @@ pub(super) fn chapter(data: Option<&Path>) -> Result<Chapter> {
             conclusions::item(&study)?,
             nile::item()?,
             nonlinear::item()?,
-            jump_sample::item(data)?,
+            sample,
         ],
     })
 }

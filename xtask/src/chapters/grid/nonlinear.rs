@@ -7,8 +7,7 @@ use ssm_grid::random::{DEFAULT_SEED, stream};
 use ssm_grid::{Model, Observation, Transition};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
-use super::posteriors::times;
-use crate::chapters::parts::grid;
+use crate::chapters::parts::{grid, times};
 use crate::reproduce::Item;
 
 const STEPS: usize = 60;

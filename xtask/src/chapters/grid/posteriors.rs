@@ -5,6 +5,7 @@ use ssm_grid::{NoiseFamily, Posterior};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
 use super::study::{Choice, Study};
+use crate::chapters::parts::times;
 use crate::reproduce::Item;
 
 /// The median, and the points that lie 1, 2 and 3 standard deviations out in a Gaussian law.
@@ -12,11 +13,6 @@ const PERCENTILES: [f64; 7] = [0.0013, 0.0227, 0.1587, 0.5, 0.8413, 0.9773, 0.99
 
 pub(super) const BANDS: &str = "The line is the median, and the bands run from the 15.87, 2.27 and \
     0.13 percent points to their opposites.";
-
-/// The steps, counted from 1 as in the paper.
-pub(super) fn times(steps: usize) -> Vec<f64> {
-    (1..=steps).map(|step| step as f64).collect()
-}
 
 pub(super) fn with_bands(panel: Panel, times: &[f64], states: &Posterior) -> Result<Panel> {
     let quantiles = states.quantiles(&PERCENTILES)?;

@@ -1,5 +1,6 @@
 //! Derivatives by differences, for a likelihood that has no analytic ones.
 
+use crate::internal::parallel;
 use crate::{Domain, Parameter};
 
 /// The step, as a share of a parameter's scale. It balances rounding against curvature.
@@ -40,4 +41,23 @@ pub fn differentiate(
             function(&moved).map_or((values[index], centre), |height| (value, height))
         });
     (above.0 > below.0).then(|| (above.1 - below.1) / (above.0 - below.0))
+}
+
+/// The value of `function`, with its gradient by differences taken in parallel. A parameter on a
+/// boundary stays there, so its slope is left at zero.
+pub fn with_differences(
+    parameters: &[Parameter],
+    function: &(impl Fn(&[f64]) -> Option<f64> + Sync),
+    values: &[f64],
+    gradient: &mut [f64],
+) -> Option<f64> {
+    let centre = function(values)?;
+    let slopes = parallel::map((0..values.len()).collect(), |index| {
+        if super::on_boundary(&parameters[index]) {
+            return Some(0.0);
+        }
+        differentiate(parameters, (values, centre), index, &mut |values| function(values))
+    });
+    gradient.copy_from_slice(&slopes.into_iter().collect::<Option<Vec<_>>>()?);
+    Some(centre)
 }

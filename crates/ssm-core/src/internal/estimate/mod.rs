@@ -9,7 +9,7 @@ mod information;
 mod quasi_newton;
 
 pub use chart::free_parameters;
-pub use differences::{bracket, differentiate};
+pub use differences::{bracket, differentiate, with_differences};
 pub use information::standard_errors;
 
 use crate::{Domain, Error, Estimate, Parameter, Result};

@@ -34,7 +34,7 @@ const LN_SERIES: [f64; 10] = {
 };
 
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(simd: S, x: f64x8<S>, series: [f64; N]) -> f64x8<S> {
+pub fn polynomial<S: Simd, const N: usize>(simd: S, x: f64x8<S>, series: [f64; N]) -> f64x8<S> {
     let mut sum = f64x8::splat(simd, series[N - 1]);
     for k in (0..N - 1).rev() {
         sum = sum.mul_add(x, series[k]);

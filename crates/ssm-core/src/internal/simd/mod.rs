@@ -4,6 +4,7 @@
 //! apply them to slices.
 
 pub mod lanes;
+pub mod passes;
 pub mod row;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};

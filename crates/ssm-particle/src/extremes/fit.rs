@@ -1,0 +1,214 @@
+//! Estimating the scale and the shape by EM, and choosing the smoothness by likelihood.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use ssm_core::internal::progress::{Callback, Reporter};
+use ssm_core::internal::{check, parallel};
+use ssm_core::random::DEFAULT_SEED;
+use ssm_core::{
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, Parameter, Progress, Result, Series,
+};
+
+use super::{DynamicExtremes, OrderStatistics, Tail, model};
+use crate::linear::Start;
+use crate::model::check_series;
+use crate::{Fit, Particles, Specification};
+
+/// The default values of ν², as powers of ten times the square of a first guess at σ.
+const DECADES: [f64; 7] = [-4.0, -3.0, -2.5, -2.0, -1.5, -1.0, -0.3];
+
+/// A model of extremes, to be fitted. Settings are checked by [`fit`](Self::fit).
+#[derive(Clone, Debug)]
+#[must_use = "a specification does nothing until it is fitted"]
+pub struct Extremes {
+    tail: Tail,
+    slope_variances: Option<Vec<f64>>,
+    start: Option<Start<2>>,
+    particles: usize,
+    seed: u64,
+    max_iterations: usize,
+    progress: Option<Callback>,
+}
+
+/// A fit at each value of ν². `Display` prints their table.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    fits: Vec<Fit<DynamicExtremes>>,
+    best: usize,
+    comparison: Comparison,
+}
+
+impl Selection {
+    /// The fit with the highest likelihood. Its estimates are `scale`, `shape` and
+    /// `slope_variance`.
+    pub fn best(&self) -> &Fit<DynamicExtremes> {
+        &self.fits[self.best]
+    }
+
+    /// The fits that did not fail, in the order asked for.
+    pub fn fits(&self) -> impl Iterator<Item = &Fit<DynamicExtremes>> {
+        self.fits.iter()
+    }
+
+    /// The table of criteria, with the reason for any fit that failed.
+    pub fn comparison(&self) -> &Comparison {
+        &self.comparison
+    }
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.comparison.fmt(f)
+    }
+}
+
+impl Extremes {
+    /// For rows of a period's smallest values, smallest first.
+    pub fn minima() -> Self {
+        let (slope_variances, start, progress) = (None, None, None);
+        Self {
+            tail: Tail::Minima,
+            slope_variances,
+            start,
+            particles: 2000,
+            seed: DEFAULT_SEED,
+            max_iterations: 200,
+            progress,
+        }
+    }
+
+    /// For rows of a period's largest values, largest first.
+    pub fn maxima() -> Self {
+        Self { tail: Tail::Maxima, ..Self::minima() }
+    }
+
+    /// Sets the values of ν² to choose among. The default is seven, from 0.0001 to 0.5 times σ².
+    pub fn slope_variances(self, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { slope_variances: Some(values.into_iter().collect()), ..self }
+    }
+
+    /// Sets the law of the location and its slope in the first period. By default they are centred
+    /// on the first value and on zero, and are wide enough for the trend in the data.
+    pub fn start(self, start: Start<2>) -> Self {
+        Self { start: Some(start), ..self }
+    }
+
+    /// Sets the number of particles. The default is 2,000.
+    pub fn particles(self, particles: usize) -> Self {
+        Self { particles, ..self }
+    }
+
+    /// Seeds the draws. A seed gives the same fit on any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Caps the iterations of EM at each ν². The default is 200.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// Calls `callback` at each iteration. It cancels the fit by returning `Break`.
+    pub fn progress(
+        self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { progress: Some(Callback::new(callback)), ..self }
+    }
+
+    /// Fits the scale and the shape at each ν², in parallel. Check the best fit's
+    /// [`status`](Fit::status) and warnings before using it.
+    ///
+    /// # Errors
+    /// If a setting is out of range; if a row is out of order; if there are fewer than five periods,
+    /// or their first values are constant; if every fit fails or is degenerate; or if cancelled.
+    pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Selection> {
+        let (series, tail) = (data.into(), self.tail);
+        let unit = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
+        check_series(&model(OrderStatistics::new(tail, 1.0, 0.0)?, 1.0, unit)?, &series)?;
+        let firsts =
+            check::fittable(&series.rows().map(|row| row[0]).collect::<Vec<_>>().into(), 4)?;
+        let (scale, default_start) = guess(&firsts, series.steps());
+        let start = self.start.unwrap_or(default_start);
+        let mut variances = self
+            .slope_variances
+            .clone()
+            .unwrap_or_else(|| DECADES.map(|power| scale * scale * 10f64.powf(power)).to_vec());
+        variances.dedup();
+        variances
+            .iter()
+            .try_for_each(|&variance| check::positive("slope_variance", variance).map(drop))?;
+
+        let reporter = std::sync::Arc::new(Reporter::new(self.progress.clone(), variances.len()));
+        let outcomes = parallel::map(variances.clone(), |variance| {
+            let parameters = [
+                Parameter::new("scale", scale, Domain::Positive),
+                Parameter::new("shape", 0.0, Domain::Interval { lower: -0.9, upper: 0.9 }),
+            ];
+            let build =
+                move |x: &[f64]| model(OrderStatistics::new(tail, x[0], x[1])?, variance, start);
+            let (name, watcher) =
+                (format!("GEV trend, slope variance {variance:.3e}"), reporter.clone());
+            let specification = Specification::new(parameters, build)
+                .name(&name)
+                .max_iterations(self.max_iterations);
+            let specification = specification.progress(move |_| {
+                watcher.report().map_or(ControlFlow::Break(()), ControlFlow::Continue)
+            });
+            let mut fit = specification.em_for_observation(
+                Particles::new(self.particles).auxiliary().seed(self.seed),
+                &series,
+            );
+            if let Ok(fit) = &mut fit {
+                fit.summary.estimates.push(Estimate::new("slope_variance", variance));
+                fit.summary.free_parameters += usize::from(variances.len() > 1);
+            }
+            reporter.finish_one();
+            (
+                Candidate::new(
+                    name,
+                    fit.as_ref().map(|fit| fit.summary().clone()).map_err(Error::clone),
+                ),
+                fit.ok(),
+            )
+        });
+        let (candidates, fits): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
+        let comparison = Comparison::new(candidates)?;
+        let position = *comparison.ranking(Criterion::Aic).first().ok_or_else(|| {
+            Error::undefined("the fit", "it is degenerate at every slope variance")
+        })?;
+        let best = fits[..position].iter().flatten().count();
+        let mut fits: Vec<_> = fits.into_iter().flatten().collect();
+        let is_end = |side: fn(&f64, &f64) -> bool| {
+            variances.iter().all(|other| side(&variances[position], other))
+        };
+        if variances.len() > 1 && (is_end(f64::le) || is_end(f64::ge)) {
+            fits[best]
+                .summary
+                .warnings
+                .push("the best slope variance is at an end of those tried".into());
+        }
+        if fits.len() < variances.len() {
+            let warning = format!(
+                "{} of the slope variances could not be fitted; the comparison says why",
+                variances.len() - fits.len()
+            );
+            fits[best].summary.warnings.push(warning);
+        }
+        Ok(Selection { fits, best, comparison })
+    }
+}
+
+/// A first guess at σ, and a start that suits the first value of each period.
+fn guess(firsts: &[f64], steps: usize) -> (f64, Start<2>) {
+    // Second differences are free of the trend. For Gumbel values their mean size is about 2.4 σ.
+    let bends = firsts.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs());
+    let (least, most) = firsts.iter().fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
+    let scale = (bends.sum::<f64>() / (firsts.len() - 2) as f64 / 2.4)
+        .max(1e-3 * (most - least) / steps as f64);
+    let slope = 2.0 * (most - least) / steps as f64;
+    let gap = (steps - firsts.len()) as f64;
+    let level = (3.0 * scale).hypot(gap * slope / 2.0);
+    (scale, ([firsts[0], 0.0], [[level * level, 0.0], [0.0, slope * slope]]))
+}
