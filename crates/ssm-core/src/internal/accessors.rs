@@ -5,6 +5,14 @@
 #[macro_export]
 macro_rules! fit_accessors {
     () => {
+        $crate::fit_accessors!(with no search);
+
+        /// The iterations taken from the winning start.
+        pub fn iterations(&self) -> usize {
+            self.iterations
+        }
+    };
+    (with no search) => {
         /// The estimates, criteria and warnings.
         pub fn summary(&self) -> &$crate::FitSummary {
             &self.summary
@@ -30,9 +38,6 @@ macro_rules! fit_accessors {
             self.summary.bic()
         }
 
-        /// The iterations taken from the winning start.
-        pub fn iterations(&self) -> usize {
-            self.iterations
-        }
+
     };
 }

@@ -7,6 +7,7 @@ pub mod allocate;
 pub mod check;
 pub mod estimate;
 pub mod layout;
+pub mod metropolis;
 pub mod parallel;
 pub mod progress;
 pub mod root;
@@ -14,3 +15,5 @@ pub mod settings;
 pub mod simd;
 #[cfg(feature = "serde")]
 pub mod version;
+
+pub use crate::special::quadrature::average;

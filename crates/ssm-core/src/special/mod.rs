@@ -10,7 +10,7 @@ mod incomplete;
 mod incomplete_beta;
 mod incomplete_gamma;
 mod normal;
-mod quadrature;
+pub(crate) mod quadrature;
 mod tails;
 mod wide;
 

@@ -24,7 +24,7 @@ const HALF_RULE: [(f64, f64); 16] = [
 ///
 /// It is exact for polynomials up to degree 63, which gives full precision on ten standard
 /// deviations of a normal density or fifty means of an exponential one.
-pub(crate) fn average(f: impl Fn(f64) -> f64) -> f64 {
+pub fn average(f: impl Fn(f64) -> f64) -> f64 {
     HALF_RULE.iter().map(|&(node, weight)| weight * (f(node) + f(1.0 - node))).sum()
 }
 

@@ -3,12 +3,11 @@
 //! The filter's likelihood is unbiased, so a chain that keeps the estimate of its current point has
 //! the exact posterior as its target, whatever the number of particles.
 
-use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
+use ssm_core::internal::metropolis::Walk;
 use ssm_core::internal::progress::Reporter;
 use ssm_core::internal::{allocate, check};
 use ssm_core::rand::Rng;
-use ssm_core::rand_distr::{Exp1, StandardNormal};
 use ssm_core::random::{Generator, stream};
 use ssm_core::statistics::{WeightedSample, autocorrelation};
 use ssm_core::{Domain, Error, Parameter, Result, Series};
@@ -77,24 +76,9 @@ fn moved(parameter: &Parameter, coordinate: f64) -> (f64, f64) {
     }
 }
 
-/// A random-walk proposal that learns its shape and size (the robust adaptation of Vihola 2012).
-struct Walk(DMatrix<f64>);
-
-impl Walk {
-    fn adapt(&mut self, normals: &DVector<f64>, chance: f64, iteration: usize) {
-        let rate = (normals.len() as f64 * (iteration as f64 + 1.0).powf(-0.6)).min(1.0);
-        let direction = &self.0 * normals / normals.norm();
-        let covariance = &self.0 * self.0.transpose()
-            + rate * (chance - AIM) * &direction * direction.transpose();
-        if let Some(cholesky) = covariance.cholesky() {
-            self.0 = cholesky.unpack();
-        }
-    }
-}
-
 #[derive(Clone)]
 struct Point {
-    coordinates: DVector<f64>,
+    coordinates: Vec<f64>,
     values: Vec<f64>,
     log_likelihood: f64,
     ln_posterior: f64,
@@ -130,7 +114,7 @@ impl<M: Model> Specification<M> {
         check::positive("draws", draws as f64)?;
         let (mut kept, mut log_likelihoods) = (allocate::room("draws", draws, size)?, Vec::new());
         // The outer error ends the chain. The inner one marks a point of no posterior density.
-        let at = |coordinates: DVector<f64>, rng: &mut Generator| -> Result<Result<Point>> {
+        let at = |coordinates: Vec<f64>, rng: &mut Generator| -> Result<Result<Point>> {
             let (values, ln_slopes): (Vec<f64>, Vec<f64>) =
                 self.parameters.iter().zip(&coordinates).map(|(p, &x)| moved(p, x)).unzip();
             let model = match (ln_prior(&values), (self.build)(&values)) {
@@ -154,24 +138,18 @@ impl<M: Model> Specification<M> {
 
         let (tuning, rng) = ((draws / 2).max(500), &mut stream(particles.settings.seed, u64::MAX));
         let reporter = Reporter::new(self.progress.clone(), tuning + draws);
-        let mut walk =
-            Walk(DMatrix::identity(size, size) * 2.0 / (series.observed() as f64).sqrt());
-        let (mut point, mut accepted) = (at(DVector::zeros(size), rng)??, 0);
+        let mut walk = Walk::new(size, 2.0 / (series.observed() as f64).sqrt(), AIM, tuning);
+        let (mut point, mut accepted) = (at(vec![0.0; size], rng)??, 0);
         for iteration in 0..tuning + draws {
             reporter.report()?;
-            let normals = DVector::from_fn(size, |_, _| rng.sample(StandardNormal));
-            let candidate = at(&point.coordinates + &walk.0 * &normals, rng)?
-                .ok()
-                .filter(|c| c.ln_posterior.is_finite());
+            let candidate = at(walk.propose(&point.coordinates, rng), rng)?.ok();
             let loss = candidate
                 .as_ref()
                 .map_or(f64::INFINITY, |candidate| point.ln_posterior - candidate.ln_posterior);
-            if let Some(candidate) = candidate.filter(|_| loss < rng.sample(Exp1)) {
+            if let Some(candidate) = walk.accepts(loss, rng).then_some(candidate).flatten() {
                 (point, accepted) = (candidate, accepted + usize::from(iteration >= tuning));
             }
-            if iteration < tuning {
-                walk.adapt(&normals, (-loss).exp().min(1.0), iteration);
-            } else {
+            if iteration >= tuning {
                 kept.extend_from_slice(&point.values);
                 log_likelihoods.push(point.log_likelihood);
             }

@@ -149,7 +149,8 @@ fn moments(
         centre += &scale * &shift;
         let is_inside = shift.norm() < 2.0 + (dimension as f64).sqrt() / 2.0;
         // Points at random resolve far less than a lattice does.
-        let has_enough = dimension < 3 || totals.effective_size() > 25.0 * dimension as f64;
+        let has_enough = dimension < 3
+            || totals.effective_size() > 25.0 * dimension as f64 && shift.norm() < 1.0;
         let variances = covariance.clone().symmetric_eigenvalues();
         if is_inside
             && has_enough

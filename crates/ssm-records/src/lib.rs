@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+#![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
+
+mod draws;
+mod fit;
+mod lomax;
+mod marginal;
+mod model;
+mod numeric;
+mod posterior;
+mod quadrature;
+mod records;
+mod replicate;
+#[cfg(feature = "serde")]
+mod stored;
+
+pub use draws::Draws;
+pub use fit::Fit;
+pub use marginal::{Marginal, Prediction};
+pub use model::Model;
+pub use posterior::{Posterior, Prior};
+pub use records::{Direction, Records};
+pub use replicate::Replicates;
+pub use ssm_core::{
+    Error, Estimate, FitStatus, FitSummary, Result, Series, distribution, ndarray, rand, random,
+    statistics,
+};

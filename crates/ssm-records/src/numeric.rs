@@ -1,0 +1,179 @@
+//! A distribution that is known only by its density, up to a constant.
+
+use std::sync::Arc;
+
+use ssm_core::Result;
+use ssm_core::distribution::Distribution;
+use ssm_core::internal::{check, root};
+use ssm_core::rand::{Rng, RngCore, distr::Open01};
+use ssm_core::special::{ln_1m_exp, ln_add_exp};
+
+use crate::quadrature::{self, Panel, ln_between, ln_integral, ln_total};
+
+/// Below this log-probability, a tail is integrated afresh and not read from the panels.
+const FAR_TAIL: f64 = -15.0;
+/// A quantile is found to this share of its tail probability.
+const PRECISION: f64 = 1e-11;
+
+/// The law of u, or of exp(u), where u has a smooth density with one peak.
+#[derive(Clone)]
+pub(crate) struct Numeric {
+    ln_density: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
+    width: f64,
+    /// From the peak down, and from the peak up.
+    sides: [Vec<Panel>; 2],
+    centre: f64,
+    ln_total: f64,
+    is_exponential: bool,
+    /// The moments below this order exist.
+    moments: f64,
+}
+
+impl Numeric {
+    /// The law of u. Its peak is near `guess`, and about `width` wide.
+    pub(crate) fn new(
+        ln_density: impl Fn(f64) -> f64 + Send + Sync + 'static,
+        guess: f64,
+        width: f64,
+    ) -> Self {
+        let centre = quadrature::peak(&ln_density, guess, width);
+        let sides = [-width, width].map(|width| quadrature::panels(&ln_density, centre, width));
+        let ln_total = ln_total(sides.iter().flatten());
+        Self {
+            ln_density: Arc::new(ln_density),
+            width,
+            sides,
+            centre,
+            ln_total,
+            is_exponential: false,
+            moments: f64::INFINITY,
+        }
+    }
+
+    /// The law of exp(u), whose moments exist below the order `moments`.
+    pub(crate) fn exponential(self, moments: f64) -> Self {
+        Self { is_exponential: true, moments, ..self }
+    }
+
+    fn coordinate(&self, x: f64) -> f64 {
+        if self.is_exponential { x.max(0.0).ln() } else { x }
+    }
+
+    /// The log of the probability beyond `u`, on the side away from the peak.
+    fn ln_outside(&self, u: f64) -> f64 {
+        let (side, ln_f) = (usize::from(u > self.centre), &|u| (self.ln_density)(u));
+        let (panels, outward) = (&self.sides[side], [-1.0, 1.0][side]);
+        let index = panels.partition_point(|panel| (u - panel.to) * outward >= 0.0);
+        let ln_mass = match panels.get(index).filter(|_| ln_f(u) - ln_f(self.centre) > FAR_TAIL) {
+            Some(panel) => ln_add_exp(
+                ln_between(ln_f, u, panel.to, ln_f(panel.from)),
+                ln_total(&panels[index + 1..]),
+            ),
+            None if u.is_finite() => ln_total(&quadrature::panels(ln_f, u, outward * self.width)),
+            None => f64::NEG_INFINITY,
+        };
+        (ln_mass - self.ln_total).min(0.0)
+    }
+
+    fn ln_tail(&self, u: f64, is_upper: bool) -> f64 {
+        if (u > self.centre) == is_upper {
+            self.ln_outside(u)
+        } else {
+            ln_1m_exp(self.ln_outside(u))
+        }
+    }
+
+    fn invert(&self, p: f64, is_upper: bool) -> Result<f64> {
+        if check::probability("p", p)? > 0.5 {
+            return self.invert(1.0 - p, !is_upper);
+        }
+        let excess = |u| {
+            Some(self.ln_tail(u, is_upper) - p.ln())
+                .filter(|excess| excess.abs() > PRECISION)
+                .unwrap_or(0.0)
+        };
+        let outward =
+            if (excess(self.centre) > 0.0) == is_upper { self.width } else { -self.width };
+        let mut bracket =
+            (self.centre, self.centre + outward * if p > 0.0 { 1.0 } else { f64::INFINITY });
+        let sign = excess(self.centre);
+        while bracket.1.is_finite() && excess(bracket.1) * sign > 0.0 {
+            bracket = (bracket.1, 2.0 * bracket.1 - self.centre);
+        }
+        let u = if bracket.1.is_finite() {
+            root::bracketed(excess, bracket.0, bracket.1)
+        } else {
+            bracket.1
+        };
+        Ok(if self.is_exponential { u.exp() } else { u })
+    }
+
+    /// The average of a function of u over the panels.
+    fn average(&self, function: impl Fn(f64) -> f64) -> f64 {
+        let part = |panel: &Panel| {
+            let term = |share| {
+                let u = panel.from + share * (panel.to - panel.from);
+                function(u) * ((self.ln_density)(u) - self.ln_total).exp()
+            };
+            (panel.to - panel.from).abs() * ssm_core::internal::average(term)
+        };
+        self.sides.iter().flatten().map(part).sum()
+    }
+
+    /// A moment of exp(u), whose weight may lie far beyond the panels.
+    fn raw_moment(&self, order: f64) -> Option<f64> {
+        let ln_moment = || {
+            ln_integral(|u| (self.ln_density)(u) + order * u, self.centre, self.width)
+                - self.ln_total
+        };
+        (order < self.moments).then(|| ln_moment().exp()).filter(|moment| moment.is_normal())
+    }
+}
+
+impl Distribution for Numeric {
+    fn ln_density(&self, x: f64) -> f64 {
+        match self.coordinate(x) {
+            u if u.is_finite() => {
+                (self.ln_density)(u) - self.ln_total - if self.is_exponential { u } else { 0.0 }
+            }
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    fn ln_cdf(&self, x: f64) -> f64 {
+        self.ln_tail(self.coordinate(x), false)
+    }
+
+    fn ln_survival(&self, x: f64) -> f64 {
+        self.ln_tail(self.coordinate(x), true)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        if self.is_exponential {
+            self.raw_moment(1.0)
+        } else {
+            Some(self.centre + self.average(|u| u - self.centre))
+        }
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let mean = self.mean()?;
+        if self.is_exponential {
+            Some(self.raw_moment(2.0)? - mean * mean)
+        } else {
+            Some(self.average(|u| (u - mean).powi(2)))
+        }
+    }
+
+    fn sample(&self, rng: &mut dyn RngCore) -> f64 {
+        self.invert(rng.sample(Open01), false).unwrap_or(f64::NAN)
+    }
+
+    fn quantile(&self, p: f64) -> Result<f64> {
+        self.invert(p, false)
+    }
+
+    fn upper_quantile(&self, p: f64) -> Result<f64> {
+        self.invert(p, true)
+    }
+}
