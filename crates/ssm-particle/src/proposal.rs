@@ -64,7 +64,7 @@ pub trait Guide: Model {
 pub struct Step<'a> {
     /// Its position, from 0.
     pub index: usize,
-    /// The length of the series.
+    /// The length of the series. The smoothers end it at its last observed row.
     pub steps: usize,
     /// Its row of the data, unless all of that is missing.
     pub value: Option<&'a [f64]>,
@@ -111,7 +111,8 @@ pub trait Backward: Model {
 /// A model that can draw a state between its two neighbours, as Algorithms 2 and 3 do.
 pub trait Bridge: Backward {
     /// May call [`Pairs::prefer`], and must then call [`Pairs::propose`], with the ratio
-    /// f(state | previous) f(next | state) / (γ(next) q(state)). It is not called at the last step.
+    /// f(state | previous) f(next | state) / (γ(next) q(state)). It is called only before the last
+    /// observed row.
     ///
     /// # Errors
     /// Those of the pairs, or any of its own.

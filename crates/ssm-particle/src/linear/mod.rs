@@ -140,8 +140,7 @@ impl<const D: usize, O: Density, K> Linear<D, O, K> {
         }
     }
 
-    /// Makes the artificial prior flat. The density must be integrable in the state, and the last
-    /// observation present.
+    /// Makes the artificial prior flat. The density must be integrable in the state.
     ///
     /// # Errors
     /// Unless the signal is the whole state and the transition matrix has an inverse.

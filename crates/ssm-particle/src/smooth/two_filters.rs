@@ -8,8 +8,10 @@ use ssm_core::{Error, Result, Series};
 
 use super::forward_only::{Parents, checked_transition};
 use super::{Smoothed, Triples};
+use crate::kernel::BLOCK;
 use crate::model::checked;
 use crate::pairs::Pairs;
+use crate::particles::Pass;
 use crate::proposal::{Backward, Bridge, Proposal, Step};
 use crate::swarm::Swarm;
 use crate::{Cloud, Particles, Posterior, State, TransitionDensity};
@@ -19,7 +21,7 @@ struct Record<S> {
     cloud: Cloud<S>,
     /// Of the particles that it came from, looking to this step.
     ln_factors: Vec<f64>,
-    /// Kept for the last step only.
+    /// Kept only from the last observation on.
     ancestors: Vec<u32>,
 }
 
@@ -30,8 +32,8 @@ struct Filters<S> {
     log_likelihood: f64,
 }
 
-fn record<S: State>(swarm: &Swarm<S>, is_last: bool) -> Option<Record<S>> {
-    let ancestors = if is_last { swarm.ancestors.clone() } else { Vec::new() };
+fn record<S: State>(swarm: &Swarm<S>, keeps_ancestors: bool) -> Option<Record<S>> {
+    let ancestors = if keeps_ancestors { swarm.ancestors.clone() } else { Vec::new() };
     Some(Record {
         cloud: swarm.current.cloud.clone(),
         ln_factors: swarm.ln_factors.clone(),
@@ -39,8 +41,16 @@ fn record<S: State>(swarm: &Swarm<S>, is_last: bool) -> Option<Record<S>> {
     })
 }
 
+/// The rows up to the last observed one, where a backward filter starts. From any later row it would
+/// have to draw blindly from the artificial prior, and the forward filter is already right there.
+fn observed<'a, 'b>(rows: &'a [&'b [f64]]) -> &'a [&'b [f64]] {
+    &rows[..rows.iter().rposition(|row| !Series::is_missing(row)).map_or(0, |last| last + 1)]
+}
+
 impl<P> Particles<P> {
     /// The backward information filter: particles for γ(x) p(y from this step on | x).
+    ///
+    /// After the last observation that is γ alone, which a flat prior cannot give.
     ///
     /// # Errors
     /// As for [`history`](Self::history), and any from the model's backward proposal.
@@ -51,8 +61,12 @@ impl<P> Particles<P> {
     ) -> Result<Posterior<M::State>> {
         let series = data.into();
         self.settings.check_room::<M::State>(series.steps())?;
-        let records = self.run_backward(model, &checked(model, &series)?, 0..series.steps())?;
-        Ok(Posterior(records.into_iter().flatten().map(|record| record.cloud).collect()))
+        let rows = checked(model, &series)?;
+        let seen = observed(&rows);
+        let records = self.run_backward(model, seen, 0..seen.len())?;
+        let unseen = self.run_backward(model, &rows, seen.len()..rows.len())?;
+        let records = records.into_iter().chain(unseen).flatten();
+        Ok(Posterior(records.map(|record| record.cloud).collect()))
     }
 
     /// The two-filter smoother of equation 8, which reweights the backward filter's particles.
@@ -72,6 +86,7 @@ impl<P> Particles<P> {
         let series = data.into();
         let rows = checked(model, &series)?;
         let filters = self.both_filters(model, &rows, 0..rows.len())?;
+        let rows = observed(&rows);
         let (forward, backward) =
             (filters.forward.iter().flatten(), filters.backward.iter().flatten());
         let earlier = [None].into_iter().chain(forward.map(|record| Some(&record.cloud)));
@@ -81,7 +96,7 @@ impl<P> Particles<P> {
                 let mut parents = earlier.map(|earlier| Parents::new(model, step, earlier));
                 let (mut cloud, mut ln_weights) = (later.cloud.clone(), later.cloud.ln_weights());
                 let mut ln_priors = vec![0.0; ln_weights.len()];
-                model.ln_artificial_prior(Step::of(&rows, step), &cloud.states, &mut ln_priors)?;
+                model.ln_artificial_prior(Step::of(rows, step), &cloud.states, &mut ln_priors)?;
                 for ((ln_weight, &state), ln_prior) in
                     ln_weights.iter_mut().zip(&cloud.states).zip(ln_priors)
                 {
@@ -95,7 +110,9 @@ impl<P> Particles<P> {
                 cloud.weigh(step, &ln_weights).map(|_| cloud)
             },
         );
-        let states = Posterior(clouds.into_iter().collect::<Result<_>>()?);
+        let unseen = filters.forward.into_iter().skip(rows.len()).flatten();
+        let clouds = clouds.into_iter().chain(unseen.map(|record| Ok(record.cloud)));
+        let states = Posterior(clouds.collect::<Result<_>>()?);
         Ok(Smoothed { states, log_likelihood: filters.log_likelihood })
     }
 
@@ -204,18 +221,28 @@ impl<P> Particles<P> {
         let steps = within(steps, rows.len())?;
         let Filters { forward, backward, log_likelihood } =
             self.both_filters(model, &rows, steps.clone())?;
+        let seen = observed(&rows);
         let results = parallel::map(steps.collect(), |step| {
-            let (Some(ahead), Some(behind)) = (&forward[step], &backward[step]) else {
-                return Err(Error::undefined(format!("step {step}"), "it was not kept"));
-            };
+            let not_kept = || Error::undefined(format!("step {step}"), "it was not kept");
+            let ahead = forward[step].as_ref().ok_or_else(not_kept)?;
             let earlier = step.checked_sub(1).and_then(|before| forward[before].as_ref());
             let Some(Some(later)) = backward.get(step + 1) else {
+                // Nothing later is observed, so the next state follows the model's own law.
                 let previous = earlier.map(|earlier| earlier.cloud.select(&ahead.ancestors));
-                return Ok(keep(Triples { previous, cloud: ahead.cloud.clone(), next: None }));
+                let next = (step + 1 < rows.len()).then(|| {
+                    let mut states = ahead.cloud.states.clone();
+                    let rng = &mut settings.rng(Pass::Between, step);
+                    states
+                        .chunks_mut(BLOCK)
+                        .for_each(|states| model.transition_all(step + 1, states, rng));
+                    states
+                });
+                return Ok(keep(Triples { previous, cloud: ahead.cloud.clone(), next }));
             };
+            let behind = backward[step].as_ref().ok_or_else(not_kept)?;
             let earlier = earlier.map(|earlier| (&earlier.cloud, &ahead.ln_factors[..]));
             let later = (&later.cloud, &behind.ln_factors[..]);
-            Pairs::smooth((model, settings, is_quadratic), Step::of(&rows, step), earlier, later)
+            Pairs::smooth((model, settings, is_quadratic), Step::of(seen, step), earlier, later)
                 .map(keep)
         });
         Ok((results.into_iter().collect::<Result<_>>()?, log_likelihood))
@@ -231,19 +258,20 @@ impl<P> Particles<P> {
         P: Proposal<M>,
     {
         self.settings.check_room::<M::State>(4 * steps.len())?;
+        let seen = observed(rows);
         let run_forward = || {
             let mut records: Vec<_> = rows.iter().map(|_| None).collect();
             let log_likelihood =
                 self.run(model, rows[..steps.end].iter().copied(), |step, swarm| {
                     if step + 1 >= steps.start {
-                        records[step] = record(swarm, step + 1 == rows.len());
+                        records[step] = record(swarm, step + 1 >= seen.len());
                     }
                     Ok(())
                 })?;
             Ok::<_, Error>((records, log_likelihood))
         };
         let (forward, backward) =
-            parallel::both(run_forward, || self.run_backward(model, rows, steps.clone()));
+            parallel::both(run_forward, || self.run_backward(model, seen, steps.clone()));
         let (forward, log_likelihood) = forward?;
         Ok(Filters { forward, backward: backward?, log_likelihood })
     }

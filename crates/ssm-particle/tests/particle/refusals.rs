@@ -70,7 +70,7 @@ fn bad_models() {
     );
     assert_says(integrated_walk().with_flat_prior(), "a signal that is the whole state");
     assert_says(
-        Particles::new(10).smooth(&unit_walk().with_flat_prior().unwrap(), &[1.0, NAN]),
+        Particles::new(10).filter_backward(&unit_walk().with_flat_prior().unwrap(), &[1.0, NAN]),
         "the last observation",
     );
     assert_says(OrderStatistics::new(Tail::Minima, 1.0, -1.0), "shape");

@@ -207,7 +207,12 @@ fn with_rao_blackwellisation() {
 
 #[test]
 fn triples_have_the_joint_law_of_three_states() {
-    let (model, data) = (integrated_walk(), data());
+    check_triples(data());
+    check_triples(array![[1.4], [0.2], [2.6], [NAN], [NAN], [NAN]]);
+}
+
+fn check_triples(data: Array2<f64>) {
+    let model = integrated_walk();
     let exact = exact(&model).smooth_disturbances(&data).unwrap();
     let product = |t: usize| {
         exact.lag_one_covariances[[t, 0, 1]]
@@ -337,4 +342,39 @@ fn the_filter_smoother_decays_backward_and_says_so() {
         .unwrap()
         .effective_sizes;
     assert!(sizes.slice(s![..20]).mean().unwrap() > 50.0);
+}
+
+#[test]
+fn missing_values_at_the_end_of_a_long_series() {
+    use ssm_particle::Generative;
+    fn check<M: Guide + Bridge>(model: &M, data: &Array2<f64>, truth: &[f64]) {
+        let results = replicate(SEEDS, |seed| {
+            let smoothed = Particles::new(1000).auxiliary().seed(seed).smooth(model, data);
+            smoothed.unwrap().states.mean(0).unwrap().slice(s![190..]).to_vec()
+        });
+        assert_centred("the last means", &results, truth);
+    }
+    let model = integrated_walk();
+    let mut data = model.simulate(200, &mut ssm_particle::random::stream(1, 0)).unwrap().values;
+    for missing in [1, 3] {
+        data.slice_mut(s![200 - missing.., ..]).fill(NAN);
+        let truth = &exact_moments(&exact(&model), &data)[190..200];
+        check(&model, &data, truth);
+        check(&model.clone().rao_blackwellized(), &data, truth);
+    }
+}
+
+#[test]
+fn a_flat_prior_needs_no_last_observation() {
+    let (model, data) =
+        (unit_walk().with_flat_prior().unwrap(), array![[1.4], [0.2], [NAN], [NAN]]);
+    let truth = exact_moments(&exact(&model), &data);
+    new_smoothers_converge(&model, &data, &truth);
+    converges("two-filter", &truth, |particles| all(particles.two_filter(&model, &data)));
+    let particles = Particles::new(FEW);
+    let whole = particles.triples(&model, &data, ..).unwrap();
+    for step in 0..4 {
+        assert_eq!(particles.triples(&model, &data, step..=step).unwrap(), whole[step..=step]);
+    }
+    assert_eq!(particles.filter_backward(&unit_walk(), &data).unwrap().clouds().len(), 4);
 }
