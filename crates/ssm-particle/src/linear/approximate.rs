@@ -15,6 +15,8 @@ use crate::State;
 use crate::kernel::weights::exponentiate;
 
 const MOST_ROUNDS: usize = 40;
+/// In one dimension the lattice is fine, since a peak that falls between its points is lost.
+const FINE: f64 = 0.0375;
 /// The stand-in is at least this precise, relative to the particles, so that it can be centred.
 const LEAST_PRECISION: f64 = 0.01;
 
@@ -99,7 +101,7 @@ fn points(dimension: usize) -> (Matrix, Vec<f64>) {
         (Matrix::from_fn(dimension, count, at), vec![0.0; count])
     };
     match dimension {
-        1 => lattice(33, 0.3),
+        1 => lattice(257, FINE),
         2 => lattice(13, 0.7),
         _ => {
             let rng = &mut stream(0, 0);
@@ -152,10 +154,14 @@ fn moments(
         let has_enough = dimension < 3
             || totals.effective_size() > 25.0 * dimension as f64 && shift.norm() < 1.0;
         let variances = covariance.clone().symmetric_eigenvalues();
-        if is_inside
+        let (least_variance, is_covered) = match dimension {
+            // Spreading the points for two distant peaks, both already covered, could lose one.
+            1 => (FINE * FINE, shares[0] + shares[shares.len() - 1] < 1e-6),
+            _ => (0.06 * dimension as f64, false),
+        };
+        if (is_covered || is_inside && variances.max() < 1.5)
             && has_enough
-            && variances.min() > 0.06 * dimension as f64
-            && variances.max() < 1.5
+            && variances.min() > least_variance
         {
             return Some((centre, &scale * covariance * scale.transpose()));
         }

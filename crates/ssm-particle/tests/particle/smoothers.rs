@@ -378,3 +378,36 @@ fn a_flat_prior_needs_no_last_observation() {
     }
     assert_eq!(particles.filter_backward(&unit_walk(), &data).unwrap().clouds().len(), 4);
 }
+
+#[test]
+fn a_density_with_two_peaks_keeps_both() {
+    struct Squared;
+
+    impl Density for Squared {
+        type Signal = f64;
+
+        fn ln_density(&self, _: usize, signal: f64, value: &[f64]) -> f64 {
+            -0.5 * ((value[0] - signal * signal) / 0.2).powi(2)
+        }
+    }
+    let data = [1.0, 1.5, 2.0, 1.2, 2.5, 3.0, 2.0, 1.0, 1.4, 2.0];
+    // The first state's law, by a backward pass over a grid.
+    let x = ndarray::Array1::<f64>::linspace(-4.0, 4.0, 801);
+    let moves =
+        Array2::from_shape_fn((801, 801), |(i, j)| (-2.0 * (x[j] - 0.9 * x[i]).powi(2)).exp());
+    let seen = |y: f64| x.mapv(|x| Squared.ln_density(0, x, &[y]).exp());
+    let later = data[..9].iter().rev().fold(seen(data[9]), |later, &y| moves.dot(&later) * seen(y));
+    let law = later * x.mapv(|x| (-0.5 * (x - 0.5).powi(2)).exp());
+    let mean = law.dot(&x) / law.sum();
+    let variance = law.dot(&(&x - mean).pow2()) / law.sum();
+
+    let model =
+        Linear::new(LinearState::new([[0.9]], [[0.25]], ([0.5], [[1.0]])).unwrap(), Squared)
+            .unwrap();
+    let results = replicate(SEEDS, |seed| {
+        let smoothed = Particles::new(4000).auxiliary().seed(seed).smooth(&model, &data).unwrap();
+        <[f64; 2]>::from(smoothed.states.clouds()[0].moments(0).unwrap()).to_vec()
+    });
+    assert_centred("two peaks", &results, &[mean, variance]);
+    assert!(results.column(1).iter().all(|&found| found > variance / 2.0), "a run lost a peak");
+}
