@@ -25,6 +25,12 @@ const MOST_TERMS: usize = 512;
 const M_STEP: Limits = Limits { gain: 1e-5, iterations: 10 };
 /// The filters that are run to estimate the log-likelihood and its error.
 const REPLICATES: usize = 8;
+/// The moves of each parameter that are tried before EM stops. At 1, a positive one grows e times.
+const PROBES: [f64; 8] = [0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
+/// Once a move loses this much log-likelihood, no longer one is tried.
+const HOPELESS: f64 = 5.0;
+/// A move must gain this much log-likelihood, beyond three Monte Carlo errors.
+const LEAST_GAIN: f64 = 0.05;
 /// Below this, a step's smoothed particles are too few to trust.
 const FEW: f64 = 10.0;
 
@@ -82,8 +88,9 @@ type StateTerm<M> = fn(&M, usize, &Draws<<M as Model>::State>) -> f64;
 impl<M: Bridge + Send> Specification<M> {
     /// Finds the maximum-likelihood model by EM. Check its [`status`](Fit::status) before using it.
     ///
-    /// EM is slow for the variance of a state that barely moves. Comparing the likelihood at a few
-    /// values is then the better way.
+    /// EM crawls where a variance is near zero, and cannot move a parameter that sets which values
+    /// are possible. So before it stops, it tries the filter's likelihood at other values of each
+    /// parameter, and goes on from any that is clearly better.
     ///
     /// # Errors
     /// If a start value is not strictly inside its domain, or makes no model; as for
@@ -131,7 +138,7 @@ impl<M: Bridge + Send> Specification<M> {
         let reporter = Reporter::new(self.progress.clone(), self.max_iterations);
         let (mut trace, mut average, mut status) =
             (Vec::new(), values.clone(), FitStatus::IterationLimit);
-        let mut least_size = f64::INFINITY;
+        let (mut least_size, mut is_confined) = (f64::INFINITY, false);
         for iteration in 1..=self.max_iterations {
             reporter.report()?;
             // Early iterations may fit badly. The last filters, which are checked, must not.
@@ -167,6 +174,8 @@ impl<M: Bridge + Send> Specification<M> {
                 &mut objective,
                 &<[f64]>::to_vec,
             )?;
+            is_confined = errors.is_none();
+            let errors = errors.or_else(|| units_at_edge(&self.scaled(&values, series), &expected));
             let Some(errors) = errors else {
                 status = FitStatus::Degenerate;
                 break;
@@ -174,7 +183,14 @@ impl<M: Bridge + Send> Specification<M> {
             let has_settled = |((a, b), error): ((&f64, &f64), &Option<f64>)| {
                 error.is_none_or(|error| (a - b).abs() < SETTLED * error)
             };
-            if iteration > BATCH && average.iter().zip(&before).zip(&errors).all(has_settled) {
+            let is_settled =
+                iteration > BATCH && average.iter().zip(&before).zip(&errors).all(has_settled);
+            if !is_settled && !is_confined {
+                continue;
+            }
+            if let Some(better) = self.probe(particles.seed(seeds.random()), series, &average) {
+                (values, average) = (better.clone(), better);
+            } else if is_settled {
                 status = FitStatus::Converged;
                 break;
             }
@@ -193,7 +209,47 @@ impl<M: Bridge + Send> Specification<M> {
         );
         summary.estimates = parameters.iter().map(estimate::to_estimate).collect();
         summary.warnings = warnings(status, trace.nrows(), least_size, monte_carlo_error);
+        if is_confined && status != FitStatus::Degenerate {
+            summary.warnings.push("a parameter sets which values are possible, which holds EM back; the estimates come from \
+                comparing likelihoods, and are rough".into());
+        }
         Ok(Fit { model, summary, iterations: trace.nrows(), trace, monte_carlo_error })
+    }
+
+    /// Values that differ from `values` in one parameter and are clearly likelier, if any are found.
+    fn probe<P: Proposal<M>>(
+        &self,
+        particles: Particles<P>,
+        series: &Series,
+        values: &[f64],
+    ) -> Option<Vec<f64>> {
+        let (here, error) =
+            replicated(particles.allow_collapse(), &(self.build)(values).ok()?, series).ok()?;
+        let parameters = estimate::with_values(&self.parameters, values);
+        let along = |(index, sign): (usize, f64)| {
+            let tried = PROBES.iter().map_while(|size| {
+                let moved = nudged(&parameters, index, sign * size);
+                let moved: Vec<f64> =
+                    self.parameters.iter().zip(moved).map(|(start, x)| rounded(start, x)).collect();
+                estimate::with_values(&parameters, &moved)
+                    .iter()
+                    .try_for_each(estimate::check_start)
+                    .ok()?;
+                let there = particles.log_likelihood(&(self.build)(&moved).ok()?, series).ok()?;
+                (there > here - HOPELESS - 10.0 * error).then_some((there, moved))
+            });
+            tried.collect::<Vec<_>>()
+        };
+        let directions = (0..values.len()).flat_map(|index| [(index, -1.0), (index, 1.0)]);
+        let mut tried = parallel::map(directions.collect(), along).concat();
+        tried.retain(|(there, _)| *there > here + LEAST_GAIN);
+        tried.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // The best of many noisy estimates flatters its point, so fresh filters must confirm it.
+        tried.into_iter().take(3).map(|(_, moved)| moved).find(|moved| {
+            (self.build)(moved)
+                .and_then(|model| replicated(particles, &model, series))
+                .is_ok_and(|(there, other)| there > here + LEAST_GAIN + 3.0 * error.hypot(other))
+        })
     }
 
     fn scaled(&self, values: &[f64], series: &Series) -> Vec<Parameter> {
@@ -224,6 +280,31 @@ impl<M: Bridge + Send> Specification<M> {
         });
         Some(terms.sum()).filter(|total: &f64| total.is_finite())
     }
+}
+
+/// The values, with the one at `index` moved by `step` of its own units.
+fn nudged(parameters: &[Parameter], index: usize, step: f64) -> Vec<f64> {
+    let mut steps = vec![0.0; parameters.len()];
+    steps[index] = step;
+    estimate::nudged(parameters, &steps)
+}
+
+/// Rough standard errors, for a Q that has no curvature because it ends where a draw becomes
+/// impossible. `None` if it has no such edge nearby, or ignores some parameter.
+fn units_at_edge(
+    parameters: &[Parameter],
+    expected: &impl Fn(&[f64]) -> Option<f64>,
+) -> Option<Vec<Option<f64>>> {
+    let (mut units, mut has_edge) = (Vec::new(), false);
+    for index in 0..parameters.len() {
+        let [below, above] = [-1.0, 1.0].map(|step| nudged(parameters, index, step));
+        match (expected(&below), expected(&above)) {
+            (Some(a), Some(b)) if a == b => return None,
+            (a, b) => has_edge |= a.is_none() || b.is_none(),
+        }
+        units.push(Some((above[index] - below[index]).abs() / 2.0));
+    }
+    has_edge.then_some(units)
 }
 
 /// `value` to about five digits of its own scale. A change in its last bits would sooner or later

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use approx::assert_abs_diff_eq;
 use ndarray::{Array2, Axis};
-use ssm_particle::linear::{Gaussian, Linear, LinearState};
+use ssm_particle::linear::{Density, Gaussian, Linear, LinearState};
 use ssm_particle::{
     Domain, Error, FitStatus, Generative, Parameter, Particles, Result, Specification,
     random::stream,
@@ -108,4 +108,75 @@ fn both_can_be_cancelled() {
     );
     let extremes = ssm_particle::extremes::Extremes::maxima().progress(|_| ControlFlow::Break(()));
     assert_eq!(extremes.fit(data(20)).err(), Some(Error::Cancelled));
+}
+
+fn local_level(x: &[f64]) -> Result<Linear<1, Gaussian>> {
+    Linear::new(LinearState::new([[1.0]], [[x[0]]], ([1100.0], [[1e5]]))?, Gaussian::scalar(x[1])?)
+}
+
+/// A series like the Nile's.
+fn flows() -> Array2<f64> {
+    local_level(&[1469.0, 15099.0]).unwrap().simulate(100, &mut stream(1, 0)).unwrap().values
+}
+
+fn variances(level: f64, noise: f64) -> [Parameter; 2] {
+    [
+        Parameter::new("level", level, Domain::Positive),
+        Parameter::new("noise", noise, Domain::Positive),
+    ]
+}
+
+#[test]
+fn em_that_crawls_has_not_converged() {
+    let data = flows();
+    let best = ssm_kalman::Specification::new(variances(1e3, 1e4), |x| Ok(exact(&local_level(x)?)))
+        .fit(&data)
+        .unwrap();
+    let fit = Specification::new(variances(28000.0, 30.0), local_level)
+        .em(Particles::new(1000).auxiliary(), &data)
+        .unwrap();
+    // A loss of a half is one standard error.
+    let loss = best.log_likelihood() - exact(fit.model()).log_likelihood(&data).unwrap();
+    assert!(fit.status() == FitStatus::Converged && loss < 0.5, "{loss}\n{fit}");
+}
+
+#[test]
+fn em_moves_a_parameter_that_sets_the_support() {
+    struct Boxed(f64);
+
+    impl Density for Boxed {
+        type Signal = f64;
+
+        fn ln_density(&self, _: usize, signal: f64, value: &[f64]) -> f64 {
+            if (value[0] - signal).abs() < self.0 {
+                -(2.0 * self.0).ln()
+            } else {
+                f64::NEG_INFINITY
+            }
+        }
+    }
+    use ssm_particle::distribution::{Distribution, Normal, Uniform};
+    // The states are independent, so the likelihood has a closed form.
+    let (state, noise) = (Normal::new(0.0, 0.5).unwrap(), Uniform::new(-1.0, 1.0).unwrap());
+    let rng = &mut stream(1, 0);
+    let data: Vec<f64> = (0..100).map(|_| state.sample(rng) + noise.sample(rng)).collect();
+    let exact = |w: f64| -> f64 {
+        data.iter().map(|y| ((state.cdf(y + w) - state.cdf(y - w)) / (2.0 * w)).ln()).sum()
+    };
+    let best = (50..300).map(|k| exact(f64::from(k) / 100.0)).fold(f64::MIN, f64::max);
+    let build = |x: &[f64]| {
+        Linear::new(LinearState::new([[0.0]], [[0.25]], ([0.0], [[0.25]]))?, Boxed(x[0]))
+    };
+    for start in [0.6, 3.0] {
+        let fit = Specification::new([Parameter::new("width", start, Domain::Positive)], build)
+            .em(Particles::new(1000).auxiliary(), &data)
+            .unwrap();
+        let loss = best - exact(fit.model().density().0);
+        assert!(
+            fit.status() == FitStatus::Converged
+                && loss < 0.5 + STANDARD_ERRORS * fit.monte_carlo_error(),
+            "{loss}\n{fit}"
+        );
+        assert!(fit.to_string().contains("which values are possible"), "{fit}");
+    }
 }
