@@ -89,7 +89,8 @@ impl Extremes {
     }
 
     /// Sets the law of the location and its slope in the first period. By default they are centred
-    /// on the first value and on zero, and are wide enough for the trend in the data.
+    /// on the median of the first five periods and on zero, and are wide enough for the trend in
+    /// the data.
     pub fn start(self, start: Start<2>) -> Self {
         Self { start: Some(start), ..self }
     }
@@ -209,6 +210,9 @@ fn guess(firsts: &[f64], steps: usize) -> (f64, Start<2>) {
         .max(1e-3 * (most - least) / steps as f64);
     let slope = 2.0 * (most - least) / steps as f64;
     let gap = (steps - firsts.len()) as f64;
-    let level = (3.0 * scale).hypot(gap * slope / 2.0);
-    (scale, ([firsts[0], 0.0], [[level * level, 0.0], [0.0, slope * slope]]))
+    // The median ignores a wild record. It lags the start by two periods, which the width allows for.
+    let mut early: Vec<f64> = firsts.iter().copied().take(5).collect();
+    early.sort_by(f64::total_cmp);
+    let level = (3.0 * scale).hypot((gap + 2.0) * slope / 2.0);
+    (scale, ([early[early.len() / 2], 0.0], [[level * level, 0.0], [0.0, slope * slope]]))
 }

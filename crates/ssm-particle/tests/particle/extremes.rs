@@ -216,3 +216,19 @@ fn the_reference_maximum_with_and_without_rao_blackwellisation() {
         );
     }
 }
+
+#[test]
+fn a_wild_record_in_the_first_period_does_not_set_the_start() {
+    let law = OrderStatistics::new(Tail::Maxima, 4.0, 0.3).unwrap();
+    let truth = model(law, 0.02, ([100.0, 0.0], [[1.0, 0.0], [0.0, 0.01]])).unwrap();
+    let simulation = truth.simulate(50, &mut stream(2, 0)).unwrap();
+    let mut data = simulation.values;
+    data[[0, 0]] += 80.0;
+    let selection = Extremes::maxima().slope_variances([0.02]).fit(&data).unwrap();
+    let fit = selection.best();
+    let smoothed = Particles::new(2000).auxiliary().smooth(fit.model(), &data).unwrap();
+    let (mean, variance) = smoothed.states.clouds()[0].moments(0).unwrap();
+    // The first location was drawn from N(100, 1).
+    assert!((mean - 100.0).abs() < 4.0 * (variance + 1.0).sqrt(), "{mean} {variance}\n{fit}");
+    assert_eq!(fit.status(), FitStatus::Converged);
+}
