@@ -8,7 +8,7 @@ use ssm_core::{Error, Result, Series};
 
 use crate::model::{check_rows, check_series};
 use crate::proposal::{Bootstrap, Proposal};
-use crate::swarm::Swarm;
+use crate::swarm::{Swarm, Weakest};
 use crate::{Cloud, Model, Particles, Posterior, State};
 
 /// The state at each step, given the observations up to that step. For the particles themselves,
@@ -24,12 +24,14 @@ pub struct Filtered {
     pub effective_sizes: Array1<f64>,
     /// As from [`Particles::log_likelihood`].
     pub log_likelihood: f64,
+    /// Reasons not to trust these results.
+    pub warnings: Vec<String>,
 }
 
 impl<P> Particles<P> {
     /// The log of an unbiased estimate of the likelihood. The log itself is too low on average, by
-    /// about half its variance, and by far more where the [effective size](Filtered::effective_sizes) is
-    /// tiny. Memory does not grow with the length of the series.
+    /// about half its variance, and by far more where [`filter`](Self::filter) gives a
+    /// [warning](Filtered::warnings). Memory does not grow with the length of the series.
     ///
     /// # Errors
     /// If a setting is out of range; if there is no observation, or one is infinite or not of the
@@ -45,7 +47,7 @@ impl<P> Particles<P> {
     {
         let series = data.into();
         check_series(model, &series)?;
-        self.run(model, series.rows(), |_, _| Ok(()))
+        Ok(self.run(model, series.rows(), |_, _| Ok(()))?.0)
     }
 
     /// The filtered means and variances.
@@ -59,7 +61,7 @@ impl<P> Particles<P> {
         let (series, dimension) = (data.into(), M::State::DIMENSION);
         check_series(model, &series)?;
         let (mut means, mut variances, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
-        let log_likelihood = self.run(model, series.rows(), |_, swarm| {
+        let (log_likelihood, weakest) = self.run(model, series.rows(), |_, swarm| {
             sizes.push(swarm.current.cloud.effective_size);
             (0..dimension).try_for_each(|component| {
                 let (mean, variance) = swarm.current.cloud.moments(component)?;
@@ -70,7 +72,8 @@ impl<P> Particles<P> {
         })?;
         let (means, variances) =
             (allocate::matrix(means, dimension)?, allocate::matrix(variances, dimension)?);
-        Ok(Filtered { means, variances, effective_sizes: sizes.into(), log_likelihood })
+        let warnings = Vec::from_iter(weakest.warning("filter"));
+        Ok(Filtered { means, variances, effective_sizes: sizes.into(), log_likelihood, warnings })
     }
 
     /// A filter that has seen no data yet.
@@ -85,13 +88,13 @@ impl<P> Particles<P> {
         Ok(Filter { model, swarm, counts: Counts::default(), proposal: PhantomData })
     }
 
-    /// Filters `rows`, showing `visit` each step. Returns the log-likelihood.
+    /// Filters `rows`, showing `visit` each step. Returns the log-likelihood and the weakest step.
     pub(crate) fn run<'a, M: Model>(
         &self,
         model: &M,
         rows: impl Iterator<Item = &'a [f64]>,
         mut visit: impl FnMut(usize, &Swarm<M::State>) -> Result<()>,
-    ) -> Result<f64>
+    ) -> Result<(f64, Weakest)>
     where
         P: Proposal<M>,
     {
@@ -100,7 +103,7 @@ impl<P> Particles<P> {
             log_likelihood += swarm.forward::<M, P>(model, step, row)?;
             visit(step, &swarm)?;
         }
-        Ok(log_likelihood)
+        Ok((log_likelihood, swarm.weakest))
     }
 }
 

@@ -20,6 +20,32 @@ const COLLAPSED: f64 = 1e-6;
 /// ...and there are enough particles for that not to be chance.
 const ENOUGH_TO_TELL: usize = 50;
 
+/// Below this effective size, a step's particles are too few to trust.
+pub(crate) const FEW: f64 = 10.0;
+
+/// The step of a pass at which the effective size was least.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weakest {
+    step: usize,
+    size: f64,
+}
+
+impl Weakest {
+    pub(crate) const NONE: Self = Self { step: 0, size: f64::INFINITY };
+
+    pub(crate) fn see(&mut self, step: usize, size: f64) {
+        if size < self.size {
+            *self = Self { step, size };
+        }
+    }
+
+    pub(crate) fn warning(self, pass: &str) -> Option<String> {
+        let Self { step, size } = self;
+        (size < FEW).then(|| format!("at step {step} the {pass}'s effective size is {size:.1}, so the results are not to be \
+            trusted; use more particles, or a model that suits the data"))
+    }
+}
+
 /// Particles with the logs of their weights, which never underflow.
 #[derive(Clone, Debug)]
 pub(crate) struct Generation<S> {
@@ -40,6 +66,8 @@ pub struct Swarm<S> {
     pub(crate) ancestors: Vec<u32>,
     /// The log of the look ahead of each particle of the step before. Empty if there was none.
     pub(crate) ln_factors: Vec<f64>,
+    /// It counts the look ahead too, since resampling by that leaves even weights however few survive.
+    pub(crate) weakest: Weakest,
     scratch: [Vec<f64>; 2],
     step: usize,
     rng: Generator,
@@ -57,6 +85,7 @@ impl<S: State> Swarm<S> {
             next: empty,
             ancestors: Vec::new(),
             ln_factors: Vec::new(),
+            weakest: Weakest::NONE,
             scratch: Default::default(),
             step: 0,
             rng: settings.rng(Pass::Forward, 0),
@@ -192,6 +221,7 @@ impl<S: State> Swarm<S> {
             let totals = self.weigh_ahead();
             self.check_collapse(usable(self.step, totals)?)?;
             (total, effective_size) = (totals.sum, totals.effective_size());
+            self.weakest.see(self.step, effective_size);
             ln_share += totals.ln_sum() - self.current.ln_total;
         }
         let Self { current, next, ancestors, ln_factors, scratch: [ahead, scratch], rng, .. } =
@@ -223,6 +253,7 @@ impl<S: State> Swarm<S> {
         cloud.observe(model, self.step, value, ln_weights)?;
         let totals = cloud.weigh(self.step, ln_weights)?;
         self.check_collapse(totals)?;
+        self.weakest.see(self.step, totals.effective_size());
         self.next.ln_total = totals.ln_sum();
         std::mem::swap(&mut self.current, &mut self.next);
         Ok(self.current.ln_total)

@@ -12,6 +12,7 @@ use ssm_core::{Domain, FitStatus, FitSummary, Parameter, Result, Series};
 
 use super::Specification;
 use crate::proposal::{Bridge, Proposal};
+use crate::swarm::FEW;
 use crate::{Model, Particles, Resampling, TransitionDensity, Triples};
 
 /// The estimate is the average of this many iterations.
@@ -31,8 +32,6 @@ const PROBES: [f64; 8] = [0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
 const HOPELESS: f64 = 5.0;
 /// A move must gain this much log-likelihood, beyond three Monte Carlo errors.
 const LEAST_GAIN: f64 = 0.05;
-/// Below this, a step's smoothed particles are too few to trust.
-const FEW: f64 = 10.0;
 
 /// A model fitted by Monte Carlo EM.
 ///

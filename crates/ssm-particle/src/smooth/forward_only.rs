@@ -18,6 +18,7 @@ pub struct History<'a, M: Model> {
     pub(super) filtered: Posterior<M::State>,
     pub(super) ancestors: Vec<Vec<u32>>,
     log_likelihood: f64,
+    warnings: Vec<String>,
 }
 
 impl<P> Particles<P> {
@@ -36,7 +37,7 @@ impl<P> Particles<P> {
         let (series, mut clouds, mut ancestors) = (data.into(), Vec::new(), Vec::new());
         check_series(model, &series)?;
         self.settings.check_room::<M::State>(series.steps())?;
-        let log_likelihood = self.run(model, series.rows(), |_, swarm| {
+        let (log_likelihood, weakest) = self.run(model, series.rows(), |_, swarm| {
             clouds.push(swarm.current.cloud.clone());
             ancestors.push(swarm.ancestors.clone());
             Ok(())
@@ -47,6 +48,7 @@ impl<P> Particles<P> {
             filtered: Posterior(clouds),
             ancestors,
             log_likelihood,
+            warnings: Vec::from_iter(weakest.warning("filter")),
         })
     }
 
@@ -136,6 +138,11 @@ impl<M: Model> History<'_, M> {
         self.log_likelihood
     }
 
+    /// As [`Filtered::warnings`](crate::Filtered::warnings). They hold for its paths too.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// Goes backward in time. `step_back` is given a step, the filtered particles of the one
     /// before it, and its own smoothed ones.
     fn reweight(
@@ -150,7 +157,7 @@ impl<M: Model> History<'_, M> {
             )?);
         }
         smoothed.reverse();
-        Ok(Smoothed { states: Posterior(smoothed), log_likelihood: self.log_likelihood })
+        Ok(Smoothed::new(smoothed, self.log_likelihood, self.warnings.clone()))
     }
 }
 

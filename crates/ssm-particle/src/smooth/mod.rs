@@ -7,6 +7,7 @@ mod two_filters;
 pub use forward_only::History;
 pub use paths::Paths;
 
+use crate::swarm::Weakest;
 use crate::{Cloud, Posterior, State};
 
 /// The state at each step, given the whole series.
@@ -17,6 +18,18 @@ pub struct Smoothed<S> {
     pub states: Posterior<S>,
     /// The forward filter's estimate.
     pub log_likelihood: f64,
+    /// Reasons not to trust these results, from the filters and from the smoother itself.
+    pub warnings: Vec<String>,
+}
+
+impl<S: State> Smoothed<S> {
+    /// `warnings` are those of the filters.
+    fn new(clouds: Vec<Cloud<S>>, log_likelihood: f64, mut warnings: Vec<String>) -> Self {
+        let mut weakest = Weakest::NONE;
+        clouds.iter().enumerate().for_each(|(step, cloud)| weakest.see(step, cloud.effective_size));
+        warnings.extend(weakest.warning("smoother"));
+        Self { states: Posterior(clouds), log_likelihood, warnings }
+    }
 }
 
 /// Weighted draws of three neighbouring states, given the whole series.

@@ -13,7 +13,7 @@ use crate::model::checked;
 use crate::pairs::Pairs;
 use crate::particles::Pass;
 use crate::proposal::{Backward, Bridge, Proposal, Step};
-use crate::swarm::Swarm;
+use crate::swarm::{Swarm, Weakest};
 use crate::{Cloud, Particles, Posterior, State, TransitionDensity};
 
 /// What a filter leaves of one step.
@@ -25,11 +25,15 @@ struct Record<S> {
     ancestors: Vec<u32>,
 }
 
+/// A filter's records, by step.
+type Records<S> = Vec<Option<Record<S>>>;
+
 /// Both filters' records of some steps and of their neighbours, by step.
 struct Filters<S> {
-    forward: Vec<Option<Record<S>>>,
-    backward: Vec<Option<Record<S>>>,
+    forward: Records<S>,
+    backward: Records<S>,
     log_likelihood: f64,
+    warnings: Vec<String>,
 }
 
 fn record<S: State>(swarm: &Swarm<S>, keeps_ancestors: bool) -> Option<Record<S>> {
@@ -63,8 +67,8 @@ impl<P> Particles<P> {
         self.settings.check_room::<M::State>(series.steps())?;
         let rows = checked(model, &series)?;
         let seen = observed(&rows);
-        let records = self.run_backward(model, seen, 0..seen.len())?;
-        let unseen = self.run_backward(model, &rows, seen.len()..rows.len())?;
+        let records = self.run_backward(model, seen, 0..seen.len())?.0;
+        let unseen = self.run_backward(model, &rows, seen.len()..rows.len())?.0;
         let records = records.into_iter().chain(unseen).flatten();
         Ok(Posterior(records.map(|record| record.cloud).collect()))
     }
@@ -112,8 +116,7 @@ impl<P> Particles<P> {
         );
         let unseen = filters.forward.into_iter().skip(rows.len()).flatten();
         let clouds = clouds.into_iter().chain(unseen.map(|record| Ok(record.cloud)));
-        let states = Posterior(clouds.collect::<Result<_>>()?);
-        Ok(Smoothed { states, log_likelihood: filters.log_likelihood })
+        Ok(Smoothed::new(clouds.collect::<Result<_>>()?, filters.log_likelihood, filters.warnings))
     }
 
     /// Algorithm 3, the smoother whose cost is linear in the particles. It draws new ones at each
@@ -201,25 +204,26 @@ impl<P> Particles<P> {
     where
         P: Proposal<M>,
     {
-        let (clouds, log_likelihood) =
+        let (clouds, log_likelihood, warnings) =
             self.join(model, series, (.., is_quadratic), |triples| triples.cloud)?;
-        Ok(Smoothed { states: Posterior(clouds), log_likelihood })
+        Ok(Smoothed::new(clouds, log_likelihood, warnings))
     }
 
-    /// What `keep` makes of the triples at each of `steps`, and the log-likelihood up to the last.
+    /// What `keep` makes of the triples at each of `steps`, the log-likelihood up to the last, and
+    /// the filters' warnings.
     fn join<M: Bridge, T: Send>(
         &self,
         model: &M,
         series: &Series,
         (steps, is_quadratic): (impl RangeBounds<usize>, bool),
         keep: fn(Triples<M::State>) -> T,
-    ) -> Result<(Vec<T>, f64)>
+    ) -> Result<(Vec<T>, f64, Vec<String>)>
     where
         P: Proposal<M>,
     {
         let (rows, settings) = (checked(model, series)?, self.settings);
         let steps = within(steps, rows.len())?;
-        let Filters { forward, backward, log_likelihood } =
+        let Filters { forward, backward, log_likelihood, warnings } =
             self.both_filters(model, &rows, steps.clone())?;
         let seen = observed(&rows);
         let results = parallel::map(steps.collect(), |step| {
@@ -245,7 +249,7 @@ impl<P> Particles<P> {
             Pairs::smooth((model, settings, is_quadratic), Step::of(seen, step), earlier, later)
                 .map(keep)
         });
-        Ok((results.into_iter().collect::<Result<_>>()?, log_likelihood))
+        Ok((results.into_iter().collect::<Result<_>>()?, log_likelihood, warnings))
     }
 
     fn both_filters<M: Backward>(
@@ -261,19 +265,21 @@ impl<P> Particles<P> {
         let seen = observed(rows);
         let run_forward = || {
             let mut records: Vec<_> = rows.iter().map(|_| None).collect();
-            let log_likelihood =
+            let (log_likelihood, weakest) =
                 self.run(model, rows[..steps.end].iter().copied(), |step, swarm| {
                     if step + 1 >= steps.start {
                         records[step] = record(swarm, step + 1 >= seen.len());
                     }
                     Ok(())
                 })?;
-            Ok::<_, Error>((records, log_likelihood))
+            Ok::<_, Error>((records, log_likelihood, weakest))
         };
         let (forward, backward) =
             parallel::both(run_forward, || self.run_backward(model, seen, steps.clone()));
-        let (forward, log_likelihood) = forward?;
-        Ok(Filters { forward, backward: backward?, log_likelihood })
+        let ((forward, log_likelihood, ahead), (backward, behind)) = (forward?, backward?);
+        let warnings =
+            ahead.warning("filter").into_iter().chain(behind.warning("backward filter")).collect();
+        Ok(Filters { forward, backward, log_likelihood, warnings })
     }
 
     fn run_backward<M: Backward>(
@@ -281,7 +287,7 @@ impl<P> Particles<P> {
         model: &M,
         rows: &[&[f64]],
         steps: Range<usize>,
-    ) -> Result<Vec<Option<Record<M::State>>>> {
+    ) -> Result<(Records<M::State>, Weakest)> {
         let (mut swarm, mut records) =
             (Swarm::new(self.settings)?, rows.iter().map(|_| None).collect::<Vec<_>>());
         for step in (steps.start..rows.len()).rev() {
@@ -290,7 +296,7 @@ impl<P> Particles<P> {
                 records[step] = record(&swarm, false);
             }
         }
-        Ok(records)
+        Ok((records, swarm.weakest))
     }
 }
 

@@ -212,3 +212,40 @@ fn the_iteration_cap_is_not_convergence() {
         );
     }
 }
+
+#[test]
+fn a_jump_that_the_particles_cannot_follow_is_never_passed_in_silence() {
+    fn outcomes<P: Proposal<Linear<1, Gaussian>>>(
+        particles: Particles<P>,
+        data: &[f64],
+    ) -> [Result<(f64, Vec<String>), Error>; 7] {
+        let model = walk(0.01, 0.25);
+        let parts = |s: ssm_particle::Smoothed<[f64; 1]>| (s.log_likelihood, s.warnings);
+        [
+            particles.filter(&model, data).map(|f| (f.log_likelihood, f.warnings)),
+            particles.history(&model, data).map(|h| (h.log_likelihood(), h.warnings().to_vec())),
+            particles.smooth(&model, data).map(parts),
+            particles.smooth_quadratic(&model, data).map(parts),
+            particles.two_filter(&model, data).map(parts),
+            particles.forward_backward(&model, data).map(parts),
+            particles.filter_smoother(&model, data).map(parts),
+        ]
+    }
+    let jump = [[0.0; 5], [12.0; 5]].concat();
+    let truth = exact(&walk(0.01, 0.25)).log_likelihood(&jump).unwrap();
+    for seed in 0..4 {
+        let particles = Particles::new(500).seed(seed);
+        let both =
+            |data| [outcomes(particles, data), outcomes(particles.auxiliary(), data)].concat();
+        for outcome in both(&jump) {
+            match outcome {
+                Ok((found, warnings)) => assert!(
+                    warnings.iter().any(|warning| warning.contains("not to be trusted")),
+                    "{found} against {truth}"
+                ),
+                Err(error) => assert!(matches!(error, Error::TooFewParticles { .. })),
+            }
+        }
+        assert!(both(&[0.0; 10]).into_iter().all(|outcome| outcome.unwrap().1.is_empty()));
+    }
+}
