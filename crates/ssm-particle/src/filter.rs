@@ -109,7 +109,7 @@ impl<P> Particles<P> {
 
 /// A model with particles for what the observations so far say about its state.
 ///
-/// Its size is fixed, and with the `serde` feature it can be saved and resumed. It gives the same
+/// Its size is bounded, and with the `serde` feature it can be saved and resumed. It gives the same
 /// bits as a batch, and a call that returns an error leaves it unchanged.
 ///
 /// ```

@@ -1,5 +1,6 @@
 //! The matrices of each step that do not depend on the data.
 
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ssm_core::{Error, Result};
@@ -11,10 +12,36 @@ use super::{Density, Linear, Variant};
 /// They are worked out when first needed, and kept. No result depends on what is kept.
 #[derive(Clone, Default)]
 pub(super) struct Plans {
-    /// For a Rao-Blackwellised model. The last serves all later steps if it equals the one before.
-    forward: Arc<Mutex<Vec<Split>>>,
+    /// For a Rao-Blackwellised model.
+    forward: Arc<Mutex<Splits>>,
     /// For the latest length of series.
     backward: Arc<Mutex<Arc<Vec<BackwardStep>>>>,
+}
+
+/// The most splits that are kept at each spacing.
+const KEPT: usize = 128;
+
+/// Some of the forward splits, from which the others follow. They may never settle, so only the
+/// latest are kept at each spacing of 1, 16, 256... steps. That bounds the memory, and going back,
+/// as a stream does after a forecast, costs in proportion to the distance.
+#[derive(Default)]
+struct Splits {
+    by_step: BTreeMap<usize, Split>,
+    /// The steps kept at each spacing, oldest first.
+    queues: BTreeMap<u32, VecDeque<usize>>,
+    /// A step whose split equals the one before, and so serves all later steps.
+    settled: Option<usize>,
+}
+
+impl Splits {
+    fn keep(&mut self, step: usize, split: Split) {
+        self.by_step.insert(step, split);
+        let queue = self.queues.entry(step.trailing_zeros() / 4).or_default();
+        queue.push_back(step);
+        if queue.len() > KEPT {
+            queue.pop_front().and_then(|oldest| self.by_step.remove(&oldest));
+        }
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -44,16 +71,22 @@ impl<const D: usize, O: Density, K> Linear<D, O, K> {
         let is_same =
             |a: &Matrix, b: &Matrix| a.shape() == b.shape() && a.relative_eq(b, 0.0, 1e-14);
         let mut splits = lock(&self.plans.forward);
-        while splits.len() <= step
-            && !matches!(&splits[..], [.., a, b] if is_same(&a.hidden, &b.hidden))
-        {
-            let factor = match splits.last() {
-                Some(last) => beside(&(&parts.transition * &last.hidden), &parts.noise_factor),
-                None => parts.start_factor.clone(),
+        loop {
+            let wanted = splits.settled.map_or(step, |settled| settled.min(step));
+            let (next, split) = match splits.by_step.range(..=wanted).next_back() {
+                Some((&at, split)) if at == wanted => return split.clone(),
+                Some((&at, last)) => {
+                    let factor = beside(&(&parts.transition * &last.hidden), &parts.noise_factor);
+                    let split = Split::new(&factor, self.drawn());
+                    if is_same(&last.hidden, &split.hidden) {
+                        splits.settled = Some(at + 1);
+                    }
+                    (at + 1, split)
+                }
+                None => (0, Split::new(&parts.start_factor, self.drawn())),
             };
-            splits.push(Split::new(&factor, self.drawn()));
+            splits.keep(next, split);
         }
-        splits[step.min(splits.len() - 1)].clone()
     }
 
     pub(super) fn forward_noise(&self, step: usize) -> Noise<D> {

@@ -1,8 +1,8 @@
 //! What is kept, and what is not.
 
 use allocation_counter::measure;
-use ssm_particle::linear::stochastic_volatility;
-use ssm_particle::{Particles, Resampling};
+use ssm_particle::linear::{Gaussian, Linear, LinearState, stochastic_volatility};
+use ssm_particle::{Model, Particles, Resampling};
 
 use crate::walk::WALK;
 use crate::{NAN, integrated_walk};
@@ -45,4 +45,20 @@ fn algorithm_2_takes_memory_in_proportion_to_the_particles() {
         })
     };
     assert!(peak(2000) < 11 * peak(200));
+}
+
+#[test]
+fn a_stream_stays_small_when_its_hidden_variance_never_settles() {
+    let (drift, start) = ([[1.0, 1.0], [0.0, 1.0]], ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]));
+    let state = LinearState::singular(drift, [[1.0, 0.0], [0.0, 0.0]], start).unwrap();
+    let model = Linear::new(state, Gaussian::scalar(1.0).unwrap()).unwrap().rao_blackwellized();
+    let mut live = Particles::new(5).auxiliary().stream(model).unwrap();
+    let mut feed = || measure(|| (0..20_000).for_each(|_| assert!(live.update(0.0).is_ok())));
+    let (first, second) = (feed().bytes_current, feed().bytes_current);
+    assert!(first < 200_000 && second < 20_000, "{first} {second}");
+    // After t unit-variance increments, the slope's variance is 1 / (1 + t).
+    for step in [39_999, 7, 20_001, 0, 50_000, 4095] {
+        let variance = live.model().hidden_variances(step).unwrap()[1];
+        approx::assert_relative_eq!(variance, 1.0 / (1.0 + step as f64), max_relative = 1e-9);
+    }
 }
