@@ -18,6 +18,8 @@ use crate::{Model, Particles};
 
 /// The share of moves that tuning aims to accept. It is low because the likelihood is noisy.
 const AIM: f64 = 0.2;
+/// With fewer effective draws than this, a chain cannot be told from one that is still drifting.
+const FEW_DRAWS: f64 = 100.0;
 
 /// Draws of the parameters from their posterior.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +63,24 @@ impl Chain {
             count as f64 / (2.0 * pairs.take_while(|&pair| pair > 0.0).sum::<f64>() - 1.0).max(1.0)
         };
         self.draws.columns().into_iter().map(size).collect()
+    }
+
+    /// Reasons not to trust the draws. A chain that is stuck at one of several modes gives none.
+    pub fn warnings(&self) -> Vec<String> {
+        let sizes = self.names.iter().zip(self.effective_sizes());
+        let slow = sizes.filter(|(_, size)| *size < FEW_DRAWS).map(|(name, size)| {
+            format!(
+                "the effective size of {name} is {size:.0}, so the chain may not have burnt in; \
+                start nearer the estimates, or make more draws"
+            )
+        });
+        let stuck = (self.acceptance < 0.05).then(|| {
+            format!(
+                "only {:.1}% of the moves were accepted; use more particles",
+                100.0 * self.acceptance
+            )
+        });
+        slow.chain(stuck).collect()
     }
 }
 

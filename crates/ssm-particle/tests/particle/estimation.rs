@@ -88,6 +88,7 @@ fn the_sampler_has_the_exact_posterior_even_with_few_particles() {
             && sizes.iter().all(|size| (300.0..10_000.0).contains(size)),
         "{sizes}"
     );
+    assert_eq!(chain.warnings(), [""; 0]);
     for index in 0..2 {
         let error = chain.draws.column(index).std(1.0) / sizes[index].sqrt();
         assert_abs_diff_eq!(means[index], sums[index + 1] / sums[0], epsilon = 4.0 * error);
@@ -179,4 +180,17 @@ fn em_moves_a_parameter_that_sets_the_support() {
         );
         assert!(fit.to_string().contains("which values are possible"), "{fit}");
     }
+}
+
+#[test]
+fn a_chain_that_has_not_burnt_in_says_so() {
+    let ln_prior = |x: &[f64]| x.iter().map(|x| -x.ln() - (x.ln() - 8.0).powi(2) / 50.0).sum();
+    let chain = Specification::new(variances(1.0, 1.0), local_level)
+        .sample(Particles::new(200), flows(), ln_prior, 2000)
+        .unwrap();
+    assert!(
+        chain.warnings().iter().any(|warning| warning.contains("burnt in")),
+        "{}",
+        chain.effective_sizes()
+    );
 }
