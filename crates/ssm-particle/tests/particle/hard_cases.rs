@@ -1,7 +1,7 @@
 //! Small inputs of kinds that break particle filters.
 
 use approx::assert_abs_diff_eq;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 use ssm_particle::distribution::{Distribution, Uniform};
 use ssm_particle::extremes::{Extremes, OrderStatistics, Tail};
 use ssm_particle::linear::{Density, Gaussian, Linear, LinearState};
@@ -125,15 +125,17 @@ fn a_trend_that_drifts_over_ten_thousand_deviations() {
 #[test]
 fn results_do_not_depend_on_the_units() {
     let specification = Extremes::minima().particles(300).max_iterations(8);
-    let fit = |scale: f64, shift: f64| {
+    let fit = |scale: f64, shift: f64, seed: u64| {
         let selection = specification
             .clone()
+            .seed(seed)
             .slope_variances([0.5 * scale * scale])
             .fit(times() * scale + shift)
             .unwrap();
         let (fit, law) = (selection.best(), selection.best().model().density());
         let means = Particles::new(300)
             .auxiliary()
+            .seed(seed)
             .smooth(fit.model(), times() * scale + shift)
             .unwrap()
             .states
@@ -146,11 +148,15 @@ fn results_do_not_depend_on_the_units() {
             (means[7] - shift) / scale,
         ]
     };
-    let plain = fit(1.0, 0.0);
     for (scale, shift) in UNITS {
         // The draws are the same, unless rounding changes a parent. That is rare for a scale.
-        let allowed = if shift == 0.0 { [1e-4; 4] } else { [0.5, 0.1, 0.02, 0.5] };
-        for ((moved, plain), allowed) in fit(scale, shift).into_iter().zip(plain).zip(allowed) {
+        // For a shift it is common, so enough runs are averaged to put the bounds at five errors.
+        let (seeds, allowed) =
+            if shift == 0.0 { (1, [1e-4; 4]) } else { (24, [0.5, 0.1, 0.02, 0.5]) };
+        let [moved, plain] = [(scale, shift), (1.0, 0.0)].map(|(scale, shift)| {
+            replicate(seeds, |seed| fit(scale, shift, seed).to_vec()).mean_axis(Axis(0)).unwrap()
+        });
+        for ((moved, plain), allowed) in moved.into_iter().zip(plain).zip(allowed) {
             assert_abs_diff_eq!(moved, plain, epsilon = allowed);
         }
     }
