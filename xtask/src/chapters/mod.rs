@@ -6,6 +6,7 @@ mod hmm;
 mod kalman;
 mod particle;
 mod parts;
+mod records;
 
 use std::fmt;
 use std::path::Path;
@@ -25,6 +26,8 @@ pub(crate) enum Name {
     Grid,
     /// Fearnhead, Wyncoll and Tawn (2008)
     Particle,
+    /// Kim and Seo (2020)
+    Records,
 }
 
 /// What a chapter is given.
@@ -52,6 +55,7 @@ impl Name {
             Self::Kalman => kalman::chapter(),
             Self::Grid => grid::chapter(options.data),
             Self::Particle => particle::chapter(options),
+            Self::Records => records::chapter(options),
         }
     }
 }

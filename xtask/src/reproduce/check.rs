@@ -121,6 +121,10 @@ impl Check {
         Self { verdict, note: stand_in.into(), ..self }
     }
 
+    pub(crate) fn is_a_match(&self) -> bool {
+        self.verdict == Verdict::Matches
+    }
+
     pub(crate) fn note(self, note: impl Into<String>) -> Self {
         Self { note: note.into(), ..self }
     }
