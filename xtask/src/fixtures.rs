@@ -31,6 +31,8 @@ pub(crate) fn external_column(
 }
 
 fn parse(text: &str, name: &str) -> Result<Vec<f64>> {
+    // A line of spaces would count as a row with one cell.
+    let text = text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n");
     let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
     let index = reader.headers()?.iter().position(|header| header.eq_ignore_ascii_case(name));
     let index =
@@ -55,4 +57,16 @@ fn parse(text: &str, name: &str) -> Result<Vec<f64>> {
 pub(crate) fn reference<T: serde::de::DeserializeOwned>(file: &str, key: &str) -> Result<T> {
     let all: serde_json::Value = serde_json::from_str(&text(&format!("reference/{file}"))?)?;
     T::deserialize(&all[key]).with_context(|| format!("cannot read {key} in {file}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn blank_rows_are_skipped_and_text_is_refused() {
+        assert_eq!(parse("\u{feff}n,Y\r\n1, 2.5\r\n  \r\n2,3\r\n,\r\n", "y").unwrap(), [2.5, 3.0]);
+        let error = parse("n,y\n1,2\n2,about 3\n", "y").unwrap_err();
+        assert_eq!(error.to_string(), "line 3: about 3 is not a number");
+    }
 }
