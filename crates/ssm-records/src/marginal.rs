@@ -8,8 +8,10 @@ use ssm_core::distribution::Distribution;
 use ssm_core::internal::{check, root};
 use ssm_core::{Error, Result};
 
+const OUT_OF_RANGE: &str = "it is beyond the range of a floating-point number";
+
 /// The posterior distribution of one quantity. Nothing in it is sampled: each value comes from a
-/// closed form, or from quadrature to about nine digits.
+/// closed form, or from quadrature to about nine digits, or fewer beyond a million records.
 #[derive(Clone)]
 pub struct Marginal {
     name: String,
@@ -75,10 +77,11 @@ impl Marginal {
     }
 
     fn moment(&self, moment: &str, value: Option<f64>) -> Result<f64> {
+        let cause = if value.is_some() { OUT_OF_RANGE } else { self.caveat };
         let undefined = || {
             Error::undefined(
                 format!("the {moment} of {}", self.name),
-                format!("{}; use its quantiles", self.caveat),
+                format!("{cause}; use its quantiles"),
             )
         };
         value.filter(|value| value.is_finite()).ok_or_else(undefined)
@@ -94,13 +97,12 @@ impl Marginal {
     }
 
     fn value(&self, z: f64) -> Result<f64> {
-        let reason = "it is beyond the range of a floating-point number";
         let is_held = |x: &f64| {
             x.is_finite() && (*x != 0.0 || self.origin != 0.0 || self.law.cdf(-1.0) > 0.0)
         };
         Some(self.origin + self.unit * z)
             .filter(is_held)
-            .ok_or_else(|| Error::undefined(format!("a quantile of {}", self.name), reason))
+            .ok_or_else(|| Error::undefined(format!("a quantile of {}", self.name), OUT_OF_RANGE))
     }
 
     /// The interval that leaves out (1 − `level`)/2 on each side.

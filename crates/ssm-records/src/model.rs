@@ -135,6 +135,10 @@ impl Model {
             intensity += rng.sample::<f64, _>(Exp1);
             self.at(intensity.ln())
         }));
-        Records::of_sequence(values, self.direction)
+        Records::of_sequence(values, self.direction).map_err(|_| {
+            let reason =
+                "they overflow, or are too close together for floating point to tell apart";
+            Error::undefined("the simulated records", reason)
+        })
     }
 }

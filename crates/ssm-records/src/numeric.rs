@@ -24,9 +24,14 @@ pub(crate) struct Numeric {
     sides: [Vec<Panel>; 2],
     centre: f64,
     ln_total: f64,
+    /// If there is one, the panels are over asinh(u − `origin`) and not over u.
+    origin: Option<f64>,
     is_exponential: bool,
     /// The moments below this order exist.
     moments: f64,
+    /// The mean and the variance, if they have closed forms.
+    known: Option<[f64; 2]>,
+    starts_at_its_mode: bool,
 }
 
 impl Numeric {
@@ -47,7 +52,40 @@ impl Numeric {
             ln_total,
             is_exponential: false,
             moments: f64::INFINITY,
+            origin: None,
+            known: None,
+            starts_at_its_mode: false,
         }
+    }
+
+    /// The law of `origin` + e, from the density of e. It may bend sharply near zero however wide it
+    /// is, and may have a very long tail.
+    pub(crate) fn stretched(
+        ln_density: impl Fn(f64) -> f64 + Send + Sync + 'static,
+        origin: f64,
+        guess: f64,
+        width: f64,
+    ) -> Self {
+        let of_asinh = move |w: f64| {
+            if w.cosh().is_finite() {
+                ln_density(w.sinh()) + w.cosh().ln()
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        // The bend needs short panels.
+        let width = (width / guess.hypot(1.0)).min(0.25);
+        Self { origin: Some(origin), ..Self::new(of_asinh, guess.asinh(), width) }
+    }
+
+    /// Closed forms for the mean and the variance, used where those exist.
+    pub(crate) fn with_moments(self, known: Option<[f64; 2]>) -> Self {
+        Self { known, ..self }
+    }
+
+    /// Whether the density of exp(u) is positive at zero.
+    pub(crate) fn starting_at_its_mode(self, starts_at_its_mode: bool) -> Self {
+        Self { starts_at_its_mode, ..self }
     }
 
     /// The law of exp(u), whose moments exist below the order `moments`.
@@ -56,7 +94,12 @@ impl Numeric {
     }
 
     fn coordinate(&self, x: f64) -> f64 {
-        if self.is_exponential { x.max(0.0).ln() } else { x }
+        let u = if self.is_exponential { x.max(0.0).ln() } else { x };
+        self.origin.map_or(u, |origin| (u - origin).asinh())
+    }
+
+    fn u_at(&self, coordinate: f64) -> f64 {
+        self.origin.map_or(coordinate, |origin| origin + coordinate.sinh())
     }
 
     /// The log of the probability beyond `u`, on the side away from the peak.
@@ -105,7 +148,7 @@ impl Numeric {
         } else {
             bracket.1
         };
-        Ok(if self.is_exponential { u.exp() } else { u })
+        Ok(if self.is_exponential { self.u_at(u).exp() } else { self.u_at(u) })
     }
 
     /// The average of a function of u over the panels.
@@ -113,7 +156,7 @@ impl Numeric {
         let part = |panel: &Panel| {
             let term = |share| {
                 let u = panel.from + share * (panel.to - panel.from);
-                function(u) * ((self.ln_density)(u) - self.ln_total).exp()
+                function(self.u_at(u)) * ((self.ln_density)(u) - self.ln_total).exp()
             };
             (panel.to - panel.from).abs() * ssm_core::internal::average(term)
         };
@@ -123,7 +166,7 @@ impl Numeric {
     /// A moment of exp(u), whose weight may lie far beyond the panels.
     fn raw_moment(&self, order: f64) -> Option<f64> {
         let ln_moment = || {
-            ln_integral(|u| (self.ln_density)(u) + order * u, self.centre, self.width)
+            ln_integral(|u| (self.ln_density)(u) + order * self.u_at(u), self.centre, self.width)
                 - self.ln_total
         };
         (order < self.moments).then(|| ln_moment().exp()).filter(|moment| moment.is_normal())
@@ -132,12 +175,17 @@ impl Numeric {
 
 impl Distribution for Numeric {
     fn ln_density(&self, x: f64) -> f64 {
-        match self.coordinate(x) {
-            u if u.is_finite() => {
-                (self.ln_density)(u) - self.ln_total - if self.is_exponential { u } else { 0.0 }
-            }
-            _ => f64::NEG_INFINITY,
+        // So near zero that the density has reached its limit.
+        let x = if x == 0.0 && self.starts_at_its_mode { (self.centre - 40.0).exp() } else { x };
+        let at = self.coordinate(x);
+        if !at.is_finite() {
+            return f64::NEG_INFINITY;
         }
+        let ln_stretch = self.origin.map_or(0.0, |_| at.cosh().ln());
+        (self.ln_density)(at)
+            - self.ln_total
+            - ln_stretch
+            - if self.is_exponential { x.ln() } else { 0.0 }
     }
 
     fn ln_cdf(&self, x: f64) -> f64 {
@@ -149,19 +197,27 @@ impl Distribution for Numeric {
     }
 
     fn mean(&self) -> Option<f64> {
-        if self.is_exponential {
-            self.raw_moment(1.0)
-        } else {
-            Some(self.centre + self.average(|u| u - self.centre))
+        let centre = self.u_at(self.centre);
+        match self.known {
+            Some([mean, _]) => {
+                (self.moments > 1.0 && (mean != 0.0 || !self.is_exponential)).then_some(mean)
+            }
+            None if self.is_exponential => self.raw_moment(1.0),
+            None => Some(centre + self.average(|u| u - centre)),
         }
     }
 
     fn variance(&self) -> Option<f64> {
         let mean = self.mean()?;
-        if self.is_exponential {
-            Some(self.raw_moment(2.0)? - mean * mean)
-        } else {
-            Some(self.average(|u| (u - mean).powi(2)))
+        match self.known {
+            Some([_, variance]) => (self.moments > 2.0 && variance > 0.0).then_some(variance),
+            None if self.is_exponential => {
+                // For a narrow law, the difference of the raw moments is mostly their error.
+                let difference = self.raw_moment(2.0)? - mean * mean;
+                let central = || mean * mean * self.average(|u| (u - mean.ln()).exp_m1().powi(2));
+                Some(if difference > 0.01 * mean * mean { difference } else { central() })
+            }
+            None => Some(self.average(|u| (u - mean).powi(2))),
         }
     }
 

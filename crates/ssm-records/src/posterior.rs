@@ -124,41 +124,70 @@ impl Posterior {
         )
     }
 
-    /// ln λ, which unlike λ cannot overflow, and always has a mean.
-    pub fn ln_shape(&self) -> Marginal {
-        Marginal::new(("the log of the shape", "it overflows"), self.ln_shape_law(), (0.0, 1.0))
+    /// Closed forms hold only where T and θ are independent.
+    fn if_independent(&self, mean: f64, variance: f64) -> Option<[f64; 2]> {
+        (self.prior != Prior::Reference).then_some([mean, variance])
     }
 
-    /// λ. It has a mean only if the last record is less than the spread.
+    /// ln λ, which unlike λ cannot overflow, and always has a mean.
+    pub fn ln_shape(&self) -> Marginal {
+        let (Summary { count, last }, order) = (self.summary, self.order);
+        let known = self
+            .if_independent(digamma(count) + order * last, trigamma(count) + order * last * last);
+        let law = self.ln_shape_law().with_moments(known);
+        Marginal::new(("the log of the shape", "it overflows"), law, (0.0, 1.0))
+    }
+
+    /// λ. It has a mean only if the last record, or minus an upper one, is less than the spread.
     pub fn shape(&self) -> Marginal {
-        let caveat = "it is infinite unless the last record is less than the spread (half of it for the variance), and may overflow";
-        let moments =
-            if self.summary.last > 0.0 { self.summary.last.recip() } else { f64::INFINITY };
-        Marginal::new(("the shape", caveat), self.ln_shape_law().exponential(moments), (0.0, 1.0))
+        let caveat = "it is infinite unless the last record, or minus an upper one, is less than \
+            the spread (half of it for the variance), and may be out of floating-point range";
+        let (Summary { count, last }, order) = (self.summary, self.order);
+        let mean = count * (-order * (-last).ln_1p()).exp();
+        let ln_ratio = count.recip().ln_1p() - order * (-(last / (1.0 - last)).powi(2)).ln_1p();
+        let known = self.if_independent(mean, mean * mean * ln_ratio.exp_m1());
+        let moments = if last > 0.0 { last.recip() } else { f64::INFINITY };
+        let law = self.ln_shape_law().exponential(moments).with_moments(known);
+        Marginal::new(("the shape", caveat), law, (0.0, 1.0))
     }
 
     /// ln λ = ln T + θ x_k.
     fn ln_shape_law(&self) -> Numeric {
+        /// Beyond this, ln(T/k) has no weight.
+        const FAR: f64 = 100.0;
         let (Summary { count, last }, order) = (self.summary, self.order);
         let curvature = (self.prior == Prior::Reference).then(|| Curvature::new(count));
-        let ln_density = move |ln_shape: f64| {
-            let excess = ln_shape - count.ln();
+        let typical = order * last;
+        let over_theta = move |excess: f64| {
             let ln_joint = |u: f64| {
-                ln_gamma_kernel(order, u) + ln_gamma_kernel(count, excess - order * last * u.exp())
+                ln_gamma_kernel(order, u) + ln_gamma_kernel(count, excess - typical * u.exp())
             };
             // The peak is near where θ is likeliest, or near where T is.
-            let guess = Some((excess / (order * last)).ln())
+            let guess = Some((excess / typical).ln())
                 .filter(|&u| ln_joint(u) > ln_joint(0.0))
                 .unwrap_or(0.0);
-            let width = (order.sqrt() + count.sqrt() * (order * last * guess.exp()).abs()).recip();
+            let width = (order.sqrt() + count.sqrt() * (typical * guess.exp()).abs()).recip();
             ln_integral(ln_joint, guess, width)
-                - curvature.map_or(0.0, |curvature| curvature.q2(ln_shape).ln() / 2.0)
         };
-        Numeric::new(
-            ln_density,
-            count.ln() + order * last,
-            count.sqrt().recip().hypot(last * order.sqrt()),
-        )
+        // The same integral. Far from zero, the other form finds ln T as a difference of large numbers.
+        let over_intensity = move |excess: f64| {
+            let ln_joint = |v: f64| match (excess - v) / typical {
+                ratio if ratio > 0.0 => {
+                    ln_gamma_kernel(count, v) + ln_gamma_kernel(order, ratio.ln())
+                        - (excess - v).abs().ln()
+                }
+                _ => f64::NEG_INFINITY,
+            };
+            ln_integral(ln_joint, 0.0, count.sqrt().recip())
+        };
+        let ln_density = move |excess: f64| {
+            let is_far = last.abs() > 1.0 && excess * last.signum() > FAR;
+            let ln_weight =
+                curvature.map_or(0.0, |curvature| -curvature.q2(count.ln() + excess).ln() / 2.0);
+            ln_weight + if is_far { over_intensity(excess) } else { over_theta(excess) }
+        };
+        let width = count.sqrt().recip().hypot(last * order.sqrt());
+        Numeric::stretched(ln_density, count.ln(), typical, width)
     }
 
     /// The posterior mean of σ ln T, in units of the spread. That of σ must exist.
@@ -216,6 +245,10 @@ impl Posterior {
         };
         let law =
             Numeric::new(ln_density, (typical / order).ln(), spread.hypot(order.sqrt().recip()));
-        Ok(Prediction(Marginal::new(names, law.exponential(order), units)))
+        let variance = typical.powi(2) * (spread.powi(2) + (order - 1.0).recip())
+            / ((order - 1.0) * (order - 2.0));
+        let known = self.if_independent(typical / (order - 1.0), variance);
+        let law = law.exponential(order).with_moments(known).starting_at_its_mode(ahead == 1);
+        Ok(Prediction(Marginal::new(names, law, units)))
     }
 }

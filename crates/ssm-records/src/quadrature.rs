@@ -49,9 +49,10 @@ pub(crate) fn panels(ln_f: &impl Fn(f64) -> f64, mut from: f64, width: f64) -> V
             ln_mass: ln_between(ln_f, from, from + step, ln_typical),
         });
         (from, ln_from, ln_peak) = (from + step, ln_to, ln_peak.max(ln_typical));
-        if variation < VARIATION / 3.0
-            && (step.abs() < WIDEST * width.abs() || ln_from < ln_peak - 3.0)
-        {
+        // A panel that is nearly flat shows that the peak is wider than was thought.
+        let may_widen =
+            step.abs() < WIDEST * width.abs() || ln_from < ln_peak - 3.0 || variation < 1.0;
+        if may_widen && variation < VARIATION / 3.0 {
             step *= 2.0;
         }
     }
@@ -92,7 +93,7 @@ mod tests {
     #[test]
     fn the_gamma_function_from_a_poor_guess_and_a_poor_width() {
         for shape in [1.0f64, 2.5, 30.0, 1e4] {
-            for (offset, width) in [(0.0, 1.0), (-5.0, 0.3), (3.0, 5.0)] {
+            for (offset, width) in [(0.0, 1.0), (-5.0, 0.3), (3.0, 5.0), (0.0, 1e-6)] {
                 let found =
                     ln_integral(|u| shape * u - u.exp(), shape.ln() + offset, width / shape.sqrt());
                 approx::assert_relative_eq!(

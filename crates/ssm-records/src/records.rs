@@ -129,10 +129,15 @@ impl Records {
     /// # Errors
     /// As for [`update`](Self::update), or if there are several columns. None is then taken in.
     pub fn update_all<'a>(&mut self, data: impl Into<Series<'a>>) -> Result<usize> {
-        let (series, mut updated) = (data.into(), self.clone());
+        let series = data.into();
         check::size("the number of columns in the data", 1, series.dimension())?;
-        series.values().iter().try_for_each(|&value| updated.update(value).map(drop))?;
-        Ok(updated.count - std::mem::replace(self, updated.clone()).count)
+        // A dry run, without the history, finds any fault before anything changes.
+        let clock = Some((Vec::new(), self.clock.as_ref().map_or(0, |clock| clock.1)));
+        let (mut trial, before) = (Self { values: None, clock, ..*self }, self.count);
+        for records in [&mut trial, self] {
+            series.values().iter().try_for_each(|&value| records.update(value).map(drop))?;
+        }
+        Ok(trial.count - before)
     }
 
     /// Which way they are broken.

@@ -1,12 +1,12 @@
 //! Checking a fit against replicated records: section 4 of Kim and Seo (2020).
 
 use ndarray::{Array1, aview1};
-use ssm_core::Result;
 use ssm_core::internal::check;
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::Exp1;
 use ssm_core::special::digamma;
 use ssm_core::statistics::WeightedSample;
+use ssm_core::{Error, Result};
 
 use crate::{Model, Posterior};
 
@@ -41,6 +41,11 @@ impl Posterior {
     ) -> Result<Replicates> {
         let (records, values) = (&self.records, self.records.known_values()?);
         check::level(level)?;
+        if self.order <= 1.0 {
+            let reason =
+                "they have no means with two records under the matching prior; use another prior";
+            return Err(Error::undefined("the replicates", reason));
+        }
         let scale = self.scale().mean()?;
         let (share, ln_intensity) =
             (scale / records.spread, self.mean_scale_times_ln_intensity() * records.spread / scale);

@@ -42,10 +42,7 @@ fn values_near_a_million_with_a_spread_of_one() {
     assert_says(fit.interval("shape", 0.95), "unless it overflows");
     let [matching, reference] =
         [Prior::Matching, Prior::Reference].map(|prior| records.posterior(prior).unwrap());
-    assert_says(
-        reference.shape().mean(),
-        "infinite unless the last record is less than the spread",
-    );
+    assert_says(reference.shape().mean(), "is less than the spread");
     assert_says(reference.shape().interval(0.95), "beyond the range");
     assert_relative_eq!(matching.ln_shape().mean().unwrap(), 4e6 / 2.1, max_relative = 1e-5);
     // So far from zero, √Q₂ is in proportion to θ, which makes the two priors the same.

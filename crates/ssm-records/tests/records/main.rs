@@ -3,6 +3,7 @@
 mod hard_cases;
 mod likelihood;
 mod posterior;
+mod quadrature;
 mod reference;
 #[cfg(feature = "serde")]
 mod stored;
