@@ -110,6 +110,18 @@ pub enum Error {
         reason: String,
     },
 
+    /// A quantity is too large, or too near zero, to compute with.
+    #[error("{quantity} overflows at index {index}: {reason}")]
+    #[non_exhaustive]
+    Overflow {
+        /// What was being computed.
+        quantity: String,
+        /// The time step.
+        index: usize,
+        /// What made it so.
+        reason: String,
+    },
+
     /// A progress callback asked to stop.
     #[error("cancelled by the progress callback")]
     Cancelled,
@@ -159,6 +171,11 @@ impl Error {
     /// An [`Error::TooFewParticles`].
     pub fn collapsed(index: usize) -> Self {
         Self::TooFewParticles { index }
+    }
+
+    /// An [`Error::Overflow`].
+    pub fn overflow(quantity: impl Into<String>, index: usize, reason: impl Into<String>) -> Self {
+        Self::Overflow { quantity: quantity.into(), index, reason: reason.into() }
     }
 
     /// An [`Error::Undefined`].

@@ -55,6 +55,12 @@ impl PseudoResidual {
         (self.normal_at(0.0), self.normal_at(1.0))
     }
 
+    /// P(X <= x) and P(X >= x), each accurate however small: the one-sided p-values of the
+    /// observation.
+    pub fn tail_probabilities(&self) -> (f64, f64) {
+        (self.ln_tails(1.0).0.exp().clamp(0.0, 1.0), self.ln_tails(0.0).1.exp().clamp(0.0, 1.0))
+    }
+
     /// A point drawn uniformly from the segment (Dunn and Smyth 1996). Unlike the mid-point, it
     /// is exactly uniform under a true model.
     pub fn randomized(&self, rng: &mut (impl Rng + ?Sized)) -> Self {
@@ -178,6 +184,12 @@ mod tests {
         assert_relative_eq!(residual.uniform_segment().0, 3.0 * zero, max_relative = 1e-13);
         assert_relative_eq!(residual.uniform_segment().1, 5.0 * zero, max_relative = 1e-13);
         assert_relative_eq!(residual.uniform(), 4.0 * zero, max_relative = 1e-13);
+        assert_relative_eq!(residual.tail_probabilities().0, 5.0 * zero, max_relative = 1e-13);
+        assert_relative_eq!(
+            residual.tail_probabilities().1,
+            1.0 - 3.0 * zero,
+            max_relative = 1e-13
+        );
         assert_eq!(PseudoResidual::new(&poisson, 0.0).normal_segment().0, f64::NEG_INFINITY);
     }
 

@@ -15,5 +15,7 @@ pub mod settings;
 pub mod simd;
 #[cfg(feature = "serde")]
 pub mod version;
+mod wide;
 
 pub use crate::special::quadrature::average;
+pub use wide::Wide;

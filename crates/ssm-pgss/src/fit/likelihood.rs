@@ -1,0 +1,140 @@
+//! The log-likelihood and its gradient, as functions of a list of values.
+//!
+//! The values are the odds of forgetting (1 − γ) / γ if the discount is estimated, then the
+//! coefficients, then each season's share of the whole cycle.
+
+use std::ops::Range;
+
+use ssm_core::internal::Wide;
+
+use super::design::Design;
+use crate::Model;
+use crate::belief::Belief;
+use crate::step::{MULTIPLIERS, Step};
+
+/// What the backward pass needs of a step.
+#[derive(Clone, Copy)]
+struct Note {
+    /// The slopes of its own score in the logs of the size and the odds.
+    slopes: (f64, f64),
+    /// The shares of the new shape and of the new rate that came from before.
+    inherited: (f64, f64),
+}
+
+pub(super) struct Likelihood<'a> {
+    pub(super) design: &'a Design,
+    notes: Vec<Note>,
+}
+
+impl<'a> Likelihood<'a> {
+    pub(super) fn new(design: &'a Design) -> Self {
+        Self { design, notes: Vec::with_capacity(design.steps.len()) }
+    }
+
+    pub(super) fn value(&self, values: &[f64]) -> Option<f64> {
+        self.design.forward(values, |_, _, _| ())
+    }
+
+    /// The log-likelihood, with its gradient from one pass back through the filter.
+    pub(super) fn with_gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Option<f64> {
+        let Self { design, notes } = self;
+        notes.clear();
+        let share =
+            |part: Wide, whole: Wide| if whole.is_zero() { 1.0 } else { (part / whole).value() };
+        let total = design.forward(values, |before, step, after| {
+            let is_scored = !step.count.is_nan() && !before.is_diffuse();
+            let slopes = is_scored.then(|| before.predict(step.multiplier).slopes(step.count));
+            let inherited = (share(before.shape, after.shape), share(before.rate, after.rate));
+            notes.push(Note { slopes: slopes.unwrap_or_default(), inherited });
+        })?;
+
+        gradient.fill(0.0);
+        let (coefficients, seasons) = (design.coefficients(), design.seasons());
+        // The slopes of the later scores in the logs of the shape and the rate.
+        let (mut in_shape, mut in_rate, mut in_discount) = (0.0, 0.0, 0.0);
+        for (t, (note, step)) in notes.iter().zip(&design.steps).enumerate().rev() {
+            let in_multiplier = note.slopes.1 + in_rate * (1.0 - note.inherited.1);
+            in_shape = note.slopes.0 + in_shape * note.inherited.0;
+            in_rate = -note.slopes.1 + in_rate * note.inherited.1;
+            if step.intervention.is_nan() {
+                in_discount += in_shape + in_rate;
+            }
+            for (slope, column) in gradient[coefficients.clone()].iter_mut().zip(&design.columns) {
+                *slope += in_multiplier * column[t];
+            }
+            if !seasons.is_empty() {
+                gradient[seasons.start + t % seasons.len()] += in_multiplier;
+            }
+        }
+        if design.estimates_discount {
+            gradient[0] = -in_discount * design.discount(values);
+        }
+        for season in seasons.filter(|&season| values[season] > 0.0) {
+            gradient[season] /= values[season];
+        }
+        Some(total)
+    }
+}
+
+impl Design {
+    pub(super) fn coefficients(&self) -> Range<usize> {
+        let first = usize::from(self.estimates_discount);
+        first..first + self.columns.len()
+    }
+
+    pub(super) fn seasons(&self) -> Range<usize> {
+        self.coefficients().end..self.coefficients().end + self.blank.seasonal.len()
+    }
+
+    pub(super) fn discount(&self, values: &[f64]) -> f64 {
+        if self.estimates_discount { (1.0 + values[0]).recip() } else { self.blank.discount }
+    }
+
+    /// The values as a user reads them: the discount, the coefficients and the seasonal factors.
+    pub(super) fn natural(&self, values: &[f64]) -> Vec<f64> {
+        let mut natural = values.to_vec();
+        if self.estimates_discount {
+            natural[0] = self.discount(values);
+        }
+        natural[self.seasons()].iter_mut().for_each(|share| *share *= self.seasons().len() as f64);
+        natural
+    }
+
+    pub(super) fn model(&self, values: &[f64]) -> Model {
+        let (mut model, natural) = (self.blank.clone(), self.natural(values));
+        model.discount = self.discount(values);
+        let pairs = model.coefficients.iter_mut().zip(&natural[self.coefficients()]);
+        pairs.for_each(|(coefficient, &value)| coefficient.value = value);
+        model.seasonal.copy_from_slice(&natural[self.seasons()]);
+        model
+    }
+
+    /// Filters at `values`, showing `visit` each step between the beliefs on either side of its
+    /// count. `None` if they are infeasible.
+    #[inline]
+    fn forward(
+        &self,
+        values: &[f64],
+        mut visit: impl FnMut(&Belief, &Step, &Belief),
+    ) -> Option<f64> {
+        let (coefficients, shares) = (&values[self.coefficients()], &values[self.seasons()]);
+        let discount = Some(self.discount(values)).filter(|&discount| discount > 0.0)?;
+        let (mut belief, mut total) = (Belief::at_start(&self.blank), 0.0);
+        for (t, mut step) in self.steps.iter().copied().enumerate() {
+            let share = t.checked_rem(shares.len()).map(|season| shares[season]);
+            step.multiplier *= share.map_or(1.0, |share| share * shares.len() as f64);
+            if !coefficients.is_empty() {
+                let effects = coefficients.iter().zip(&self.columns).map(|(b, x)| b * x[t]);
+                step.multiplier *= effects.sum::<f64>().exp();
+            }
+            let is_closed = share == Some(0.0) && step.count == 0.0;
+            if !(MULTIPLIERS.contains(&step.multiplier) || is_closed || step.count.is_nan()) {
+                return None;
+            }
+            let before = belief.discounted(step.discount(discount));
+            total += belief.update(discount, &step).unwrap_or(0.0);
+            visit(&before, &step, &belief);
+        }
+        total.is_finite().then_some(total)
+    }
+}

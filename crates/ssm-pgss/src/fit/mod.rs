@@ -1,0 +1,10 @@
+//! Maximum likelihood.
+
+mod design;
+mod fitted;
+mod likelihood;
+mod search;
+mod specification;
+
+pub use fitted::Fit;
+pub use specification::PoissonGamma;

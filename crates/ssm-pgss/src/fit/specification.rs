@@ -1,0 +1,109 @@
+//! What to fit.
+
+use std::fmt;
+
+use ssm_core::Result;
+use ssm_core::distribution::Gamma;
+use ssm_core::internal::parallel;
+use ssm_core::internal::progress::Reporter;
+use ssm_core::internal::settings::Settings;
+
+use super::design::Design;
+use super::{Fit, fitted, search};
+use crate::Counts;
+
+/// A Poisson-gamma model whose discount, seasonal factors and coefficients are to be estimated.
+///
+/// There is a coefficient for each regressor of the [`Counts`]. Settings are checked by
+/// [`fit`](Self::fit).
+///
+/// ```
+/// use ssm_pgss::PoissonGamma;
+///
+/// let shops = [
+///     [11.0, 25.0, 9.0, 22.0, 13.0, 28.0, 10.0, 24.0],
+///     [3.0, 2.0, 5.0, 7.0, 12.0, 9.0, 17.0, 21.0],
+///     [0.0; 8],
+/// ];
+/// let fits = PoissonGamma::new().seasonal(2).fit_many(&shops)?;
+/// assert!(fits[0].as_ref().is_ok_and(|fit| fit.model().seasonal()[1] > 1.3));
+/// assert!(fits[2].is_err());
+/// # Ok::<(), ssm_pgss::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use = "a specification does nothing until it is fitted"]
+pub struct PoissonGamma {
+    pub(super) discount: Option<f64>,
+    pub(super) prior: Option<Gamma>,
+    pub(super) period: Option<usize>,
+    pub(super) settings: Settings,
+}
+
+impl PoissonGamma {
+    /// A rate that drifts from a diffuse start, with its `discount` to be estimated.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Holds the discount at this value.
+    pub fn discount(self, discount: f64) -> Self {
+        Self { discount: Some(discount), ..self }
+    }
+
+    /// Starts from this law of the rate, in place of the diffuse start.
+    pub fn prior(self, prior: Gamma) -> Self {
+        Self { prior: Some(prior), ..self }
+    }
+
+    /// Adds a fixed factor for each of `period` seasons, named `seasonal[0]` and so on from the
+    /// first step. They average 1.
+    pub fn seasonal(self, period: usize) -> Self {
+        Self { period: Some(period), ..self }
+    }
+
+    ssm_core::fit_settings!(for any search);
+
+    /// Finds the maximum-likelihood discount and effects, jointly.
+    ///
+    /// # Errors
+    /// If a setting, count or condition is invalid; if the counts are too few, constant, or have
+    /// nothing above zero to score; if a season is never observed, or a regressor cannot be told
+    /// from the rest of the model; or if the progress callback cancels.
+    pub fn fit<'a>(&self, data: impl Into<Counts<'a>>) -> Result<Fit> {
+        self.fit_reporting(&data.into(), &Reporter::new(self.settings.progress.clone(), 1))
+    }
+
+    /// Fits each series by itself, in parallel. One that fails does not stop the others, and the
+    /// progress callback counts series.
+    ///
+    /// # Errors
+    /// If the progress callback cancels.
+    pub fn fit_many<'a>(
+        &self,
+        series: impl IntoIterator<Item: Into<Counts<'a>>>,
+    ) -> Result<Vec<Result<Fit>>> {
+        let series: Vec<Counts> = series.into_iter().map(Into::into).collect();
+        let reporter = Reporter::new(self.settings.progress.clone(), series.len());
+        let fits = parallel::map(series, |data| {
+            let fit = self.fit_reporting(&data, &reporter);
+            reporter.finish_one();
+            fit
+        });
+        reporter.report().map(|()| fits)
+    }
+
+    fn fit_reporting(&self, data: &Counts, reporter: &Reporter) -> Result<Fit> {
+        reporter.report()?;
+        let design = Design::new(self, data)?;
+        let found = search::search(&design, &self.settings, reporter)?;
+        fitted::report(self, data, &design, &found)
+    }
+}
+
+impl fmt::Display for PoissonGamma {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("Poisson-gamma")?;
+        self.period.map_or(Ok(()), |period| write!(f, " + seasonal({period})"))?;
+        self.discount.map_or(Ok(()), |discount| write!(f, ", discount {discount}"))
+    }
+}

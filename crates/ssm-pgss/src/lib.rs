@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+#![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
+
+mod belief;
+mod data;
+mod filter;
+mod fit;
+mod forecast;
+mod infer;
+mod model;
+mod one_step;
+mod posterior;
+mod simulate;
+mod step;
+#[cfg(feature = "serde")]
+mod stored;
+
+pub use data::{Counts, Horizon, Observation};
+pub use filter::Filter;
+pub use fit::{Fit, PoissonGamma};
+pub use forecast::{Forecast, Prediction};
+pub use infer::{Filtered, Rates, Smoothed};
+pub use model::{Coefficient, Model};
+pub use posterior::DiscountPosterior;
+pub use simulate::Simulation;
+pub use ssm_core::{
+    Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Progress,
+    PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality, rand,
+    random, statistics,
+};
