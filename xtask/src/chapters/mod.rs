@@ -6,6 +6,7 @@ mod hmm;
 mod kalman;
 mod particle;
 mod parts;
+mod pgss;
 mod records;
 
 use std::fmt;
@@ -28,6 +29,8 @@ pub(crate) enum Name {
     Particle,
     /// Kim and Seo (2020)
     Records,
+    /// Irie and Aktekin (2025), and three series of counts
+    Pgss,
 }
 
 /// What a chapter is given.
@@ -56,6 +59,7 @@ impl Name {
             Self::Grid => grid::chapter(options.data),
             Self::Particle => particle::chapter(options),
             Self::Records => records::chapter(options),
+            Self::Pgss => pgss::chapter(options),
         }
     }
 }

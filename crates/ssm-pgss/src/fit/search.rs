@@ -14,6 +14,8 @@ use super::likelihood::Likelihood;
 
 /// The ratio of neighbouring odds in the scan.
 const SCAN_RATIO: f64 = 3.0;
+/// The scan takes at most this many steps to reach even odds, so that its cost stays linear.
+const STEPS_TO_EVEN: f64 = 6.0;
 /// The scan ends once it has fallen this far below its best, for each observation.
 const HOPELESS: f64 = 1.0;
 /// A peak of the scan this far below its best is not worth climbing.
@@ -93,6 +95,7 @@ fn peaks(likelihood: &Likelihood, values: &[f64]) -> Vec<Vec<f64>> {
     let mut trial = values.to_vec();
     // The first odds barely forget anything over the whole series.
     trial[0] = 0.3 / design.steps.len() as f64;
+    let first_ratio = trial[0].powf(-STEPS_TO_EVEN.recip()).max(SCAN_RATIO);
     while trial[0] < 1e3 * (1.0 + design.mean_count) {
         let value = likelihood.value(&trial).unwrap_or(f64::NEG_INFINITY);
         scan.push((trial[0], value));
@@ -100,7 +103,7 @@ fn peaks(likelihood: &Likelihood, values: &[f64]) -> Vec<Vec<f64>> {
         if trial[0] > 1.0 && value < best - HOPELESS * observations - OUT_OF_REACH {
             break;
         }
-        trial[0] *= SCAN_RATIO;
+        trial[0] *= if trial[0] < 0.5 { first_ratio } else { SCAN_RATIO };
     }
     let height = |index: usize| scan.get(index).map_or(f64::NEG_INFINITY, |point| point.1);
     let is_peak = |&index: &usize| {

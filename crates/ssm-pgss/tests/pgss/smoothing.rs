@@ -92,3 +92,17 @@ fn randomized_residuals_are_uniform_under_the_true_model() {
         assert_mean(uniform.iter().map(|&u| f64::from(u < p)), p);
     }
 }
+
+#[test]
+fn the_gamma_interval_of_a_smoothed_rate_is_within_a_point_of_its_level() {
+    let (counts, model) =
+        (ssm_testing::column("coal_disasters.csv", 1), Model::new(0.835).unwrap());
+    let (lower, upper) = model.smooth(&counts).unwrap().states.interval(0.95).unwrap();
+    // The standard error of each share is 0.001.
+    let paths = model.sample_paths(&counts, 50_000, &mut stream(6, 0)).unwrap();
+    for (t, draws) in paths.rows().into_iter().enumerate() {
+        let share =
+            draws.mapv(|rate| f64::from((lower[t]..upper[t]).contains(&rate))).mean().unwrap();
+        assert!((0.94..0.96).contains(&share), "{t}: {share}");
+    }
+}
