@@ -14,7 +14,8 @@ use crate::{Counts, Forecast, Horizon, Model};
 /// The rate at each step: the mean count for one unit of exposure, with no seasonal or regression
 /// effect.
 ///
-/// It is NaN at the missing steps that open a diffuse start, which the data do not determine.
+/// It is NaN at any steps that open a diffuse start with a missing count or a mean of zero, since
+/// the data do not determine it there.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rates {
     means: Vec<f64>,

@@ -5,6 +5,7 @@ use ssm_core::internal::check;
 use ssm_core::statistics::WeightedSample;
 use ssm_core::{PseudoResidual, Result, Series};
 
+use crate::belief::Belief;
 use crate::filter::Track;
 use crate::model::check_discount;
 use crate::one_step::mix;
@@ -123,7 +124,7 @@ impl DiscountPosterior {
     /// As for [`Filter::update`](crate::Filter::update).
     pub fn residual<'a>(&self, observation: impl Into<Observation<'a>>) -> Result<PseudoResidual> {
         let step = { self.position }.advance(&self.model, &observation.into())?;
-        if step.count.is_nan() || self.tracks[0].belief.is_diffuse() {
+        if step.count.is_nan() || self.is_diffuse() {
             return Ok(PseudoResidual::MISSING);
         }
         let split = |track: Track| track.before(&step).predict(step.multiplier).split(step.count);
@@ -144,12 +145,12 @@ impl DiscountPosterior {
     }
 
     /// The forecast for the next steps, averaged over the discounts. Those with a probability
-    /// below the range of `f64` are left out.
+    /// below 2e-16 are left out.
     ///
     /// # Errors
     /// As for [`Filter::forecast`](crate::Filter::forecast).
     pub fn forecast<'a>(&self, horizon: impl Into<Horizon<'a>>) -> Result<Forecast> {
-        let possible = self.weighted().filter(|(ln_weight, _)| ln_weight.exp() > 0.0);
+        let possible = self.weighted().filter(|(ln_weight, _)| ln_weight.exp() > f64::EPSILON);
         Forecast::new(&self.model, self.position, &horizon.into(), possible)
     }
 
@@ -174,6 +175,19 @@ impl DiscountPosterior {
     /// The mean of the rate at the latest step, as for [`Filter::mean`](crate::Filter::mean).
     pub fn mean(&self) -> f64 {
         self.weighted().map(|(ln_weight, track)| ln_weight.exp() * track.belief.mean()).sum()
+    }
+
+    /// The variance of that rate.
+    pub fn variance(&self) -> f64 {
+        let mean = self.mean();
+        let spread = |belief: Belief| belief.variance() + (belief.mean() - mean).powi(2);
+        let possible = self.weighted().filter(|(ln_weight, _)| ln_weight.exp() > f64::EPSILON);
+        possible.map(|(ln_weight, track)| ln_weight.exp() * spread(track.belief)).sum()
+    }
+
+    /// Whether a diffuse start is still waiting for a count above zero.
+    pub fn is_diffuse(&self) -> bool {
+        self.tracks[0].belief.is_diffuse()
     }
 
     /// The log-probability of everything taken in, averaged over the prior of the discount.

@@ -100,8 +100,10 @@ impl Position {
             return Ok(0.0);
         }
         let multiplier = exposure * season * if effect == 0.0 { 1.0 } else { effect.exp() };
-        if MULTIPLIERS.contains(&multiplier) || (is_missing && multiplier.is_nan()) {
+        if MULTIPLIERS.contains(&multiplier) {
             return Ok(multiplier);
+        } else if is_missing {
+            return Ok(f64::NAN);
         }
         let ln_multiplier = exposure.ln() + season.ln() + effect;
         let reason =

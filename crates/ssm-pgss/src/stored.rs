@@ -16,6 +16,8 @@ use crate::{Coefficient, DiscountPosterior, Filter, Model};
 
 /// Beyond any logarithm that discounting can reach, and safe to add up.
 const GREATEST_LOG: f64 = 1e100;
+/// How far above zero rounding could take a sum of log-probabilities.
+const ROUNDING: f64 = 1e-6;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -131,6 +133,13 @@ impl StoredTrack {
             return Err(Error::parameter("rate", 0.0, "positive, where the shape is"));
         }
         let log_likelihood = check::finite("log_likelihood", self.log_likelihood)?;
+        if log_likelihood > ROUNDING {
+            return Err(Error::parameter(
+                "log_likelihood",
+                log_likelihood,
+                "the log of a probability",
+            ));
+        }
         Ok(Track { discount, belief, log_likelihood })
     }
 }

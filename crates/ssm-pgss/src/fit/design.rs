@@ -21,6 +21,8 @@ pub(super) struct Design {
     pub(super) columns: Vec<Vec<f64>>,
     /// The root mean square of what each regressor does not share with those before it.
     pub(super) spreads: Vec<f64>,
+    /// Whether each season has only zeros.
+    closed: Vec<bool>,
     pub(super) observations: usize,
     /// The counts that a diffuse start uses up.
     pub(super) unscored: usize,
@@ -38,8 +40,8 @@ impl Design {
         let counts = || steps.iter().map(|step| step.count).filter(|count| !count.is_nan());
         let first_scored = || counts().position(|count| count > 0.0).map_or(0, |first| first + 1);
         let mut design = Self {
-            estimates_discount: specification.discount.is_none()
-                && steps.iter().any(|step| step.intervention.is_nan()),
+            estimates_discount: specification.discount.is_none(),
+            closed: Vec::new(),
             columns: Vec::new(),
             spreads: Vec::new(),
             observations: position.observations,
@@ -52,7 +54,13 @@ impl Design {
             design.add_column(position, series.values());
         }
         design.check_counts()?;
-        design.spreads = design.own_spreads()?;
+        design.check_discount()?;
+        design.closed = design.closed_seasons()?;
+        design.spreads = design.own_spreads(|t| !design.is_closed(t)).map_err(|name| {
+            let reason =
+                "it cannot be told from the level, the seasonal and the regressors before it";
+            Error::undefined(format!("the coefficient of \"{name}\""), reason)
+        })?;
         Ok(design)
     }
 
@@ -66,13 +74,17 @@ impl Design {
         self.steps.iter().enumerate().filter(|(_, step)| !step.count.is_nan())
     }
 
+    /// The least and the greatest of `values`, over the steps that have a count.
+    pub(super) fn range(&self, values: &[f64]) -> (f64, f64) {
+        let widen =
+            |(least, greatest): (f64, f64), (t, _)| (least.min(values[t]), greatest.max(values[t]));
+        self.observed().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    }
+
     /// A diffuse start absorbs any constant factor, so a regressor that keeps away from zero, such
     /// as a year, is centred. A prior is about the rate at zero, so under one nothing moves.
     fn add_column(&mut self, position: usize, values: &[f64]) {
-        let ends = (f64::INFINITY, f64::NEG_INFINITY);
-        let (least, greatest) = self.observed().fold(ends, |(least, greatest), (t, _)| {
-            (values[t].min(least), values[t].max(greatest))
-        });
+        let (least, greatest) = self.range(values);
         let moves = self.blank.prior.is_none() && (least > 0.0 || greatest < 0.0);
         let centre = if moves { least.midpoint(greatest) } else { 0.0 };
         self.blank.coefficients[position].centre = centre;
@@ -109,34 +121,61 @@ impl Design {
         Ok(())
     }
 
-    /// Takes from each regressor what the level, the seasons and the earlier regressors explain.
-    fn own_spreads(&self) -> Result<Vec<f64>> {
+    /// The model's own discount must apply between two counts, or between a prior and a count.
+    fn check_discount(&self) -> Result<()> {
+        let first = self.observed().next().filter(|_| self.blank.prior.is_none());
+        let (from, to) =
+            (first.map_or(0, |(t, _)| t + 1), self.observed().last().map_or(0, |(t, _)| t));
+        if self.estimates_discount
+            && !self.steps[from..=to].iter().any(|step| step.intervention.is_nan())
+        {
+            return Err(Error::undefined("the discount", "every step has its own; hold it"));
+        }
+        Ok(())
+    }
+
+    fn closed_seasons(&self) -> Result<Vec<bool>> {
+        let mut totals = vec![None; self.blank.seasonal.len()];
+        for (t, step) in self.observed() {
+            if let Some(season) = t.checked_rem(totals.len()) {
+                *totals[season].get_or_insert(0.0) += step.count;
+            }
+        }
+        let unseen =
+            |season| Error::undefined(format!("seasonal[{season}]"), "that season has no count");
+        let is_closed =
+            |(season, total): (usize, Option<f64>)| Ok(total.ok_or_else(|| unseen(season))? == 0.0);
+        totals.into_iter().enumerate().map(is_closed).collect()
+    }
+
+    /// Whether step `t` is in a season that has only zeros.
+    pub(super) fn is_closed(&self, t: usize) -> bool {
+        t.checked_rem(self.closed.len()).is_some_and(|season| self.closed[season])
+    }
+
+    /// Takes from each regressor what the level, the seasons and the earlier regressors explain,
+    /// over the counts at the steps that are `kept`. The error names one with nothing left.
+    pub(super) fn own_spreads(&self, kept: impl Fn(usize) -> bool) -> Result<Vec<f64>, &str> {
+        let rows = || self.observed().map(|(t, _)| t).filter(|&t| kept(t));
         let period = self.blank.seasonal.len().max(1);
         let mut sizes = vec![0.0; period];
-        self.observed().for_each(|(t, _)| sizes[t % period] += 1.0);
-        if let Some(season) = sizes.iter().position(|&size| size == 0.0) {
-            let reason = "that season has no count";
-            return Err(Error::undefined(format!("seasonal[{season}]"), reason));
-        }
+        rows().for_each(|t| sizes[t % period] += 1.0);
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (mut basis, mut spreads) = (Vec::<Vec<f64>>::new(), Vec::new());
         for (column, coefficient) in self.columns.iter().zip(&self.blank.coefficients) {
             let unit = column.iter().fold(f64::MIN_POSITIVE, |most, x| x.abs().max(most));
-            let mut own: Vec<f64> = column.iter().map(|x| x / unit).collect();
+            let mut own: Vec<f64> = rows().map(|t| column[t] / unit).collect();
             let whole = dot(&own, &own).sqrt();
             let mut means = vec![0.0; period];
-            self.observed().for_each(|(t, _)| means[t % period] += own[t] / sizes[t % period]);
-            self.observed().for_each(|(t, _)| own[t] -= means[t % period]);
+            rows().zip(&own).for_each(|(t, x)| means[t % period] += x / sizes[t % period]);
+            rows().zip(&mut own).for_each(|(t, x)| *x -= means[t % period]);
             for earlier in &basis {
                 let shared = dot(&own, earlier);
                 own.iter_mut().zip(earlier).for_each(|(x, earlier)| *x -= shared * earlier);
             }
             let left = dot(&own, &own).sqrt();
             if left <= LEAST_OWN_SPREAD * whole {
-                return Err(Error::undefined(
-                    format!("the coefficient of \"{}\"", coefficient.name),
-                    "it cannot be told from the level, the seasonal and the regressors before it",
-                ));
+                return Err(&coefficient.name);
             }
             spreads.push(unit * left / (self.observations as f64).sqrt());
             basis.push(own.iter().map(|x| x / left).collect());

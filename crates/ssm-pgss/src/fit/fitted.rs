@@ -3,9 +3,10 @@
 use std::fmt;
 
 use ssm_core::internal::estimate::{self, Maximum};
-use ssm_core::{Estimate, FitStatus, FitSummary, Result};
+use ssm_core::{FitStatus, FitSummary, Result};
 
 use super::design::Design;
+use super::diagnosis::diagnose;
 use super::likelihood::Likelihood;
 use super::{PoissonGamma, search};
 use crate::{Counts, Filter, Forecast, Horizon, Model};
@@ -75,10 +76,10 @@ pub(super) fn report(
         summary.estimates.push(estimate);
     }
 
-    let mut likelihood = Likelihood::new(design);
-    diagnose(&likelihood, found, &mut summary);
+    diagnose(design, found, &mut summary);
     let at_maximum = matches!(summary.status, FitStatus::Converged | FitStatus::Boundary);
     if at_maximum && specification.settings.standard_errors && !parameters.is_empty() {
+        let mut likelihood = Likelihood::new(design);
         let mut objective =
             |values: &[f64], gradient: &mut [f64]| Ok(likelihood.with_gradient(values, gradient));
         if parameters.len() > MOST_PARAMETERS_FOR_ERRORS {
@@ -95,50 +96,4 @@ pub(super) fn report(
         }
     }
     Ok(Fit { filter, summary, iterations: found.iterations })
-}
-
-/// Sets the status, with a warning for anything but a plain maximum.
-fn diagnose(likelihood: &Likelihood, found: &Maximum, summary: &mut FitSummary) {
-    let design = likelihood.design;
-    if !found.converged {
-        summary.status = FitStatus::IterationLimit;
-        summary.warnings.push(format!("not converged after {} iterations", found.iterations));
-        return;
-    }
-    for (index, Estimate { name, value, on_boundary, .. }) in summary.estimates.iter().enumerate() {
-        if design.coefficients().contains(&index) && runs_away(likelihood, found, index) {
-            summary.status = FitStatus::Degenerate;
-            summary.warnings.push(format!(
-                "\"{name}\" has no finite estimate, since it picks out counts that are all zero; \
-                 give those steps an exposure of zero instead"
-            ));
-        } else if *on_boundary {
-            if summary.status == FitStatus::Converged {
-                summary.status = FitStatus::Boundary;
-            }
-            if !design.seasons().contains(&index) {
-                summary.warnings.push("the discount is 1: a constant rate fits best".into());
-            } else if *value == 0.0 {
-                summary.warnings.push(format!(
-                    "{name} is 0, since that season has only zeros; the model will refuse any other \
-                     count there"
-                ));
-            }
-        }
-    }
-}
-
-/// Whether the likelihood is as high with the coefficient at `index` half as far out again.
-fn runs_away(likelihood: &Likelihood, found: &Maximum, index: usize) -> bool {
-    /// A regressor that moves the log of the mean by less than this is nowhere near infinity.
-    const LARGE_EFFECT: f64 = 8.0;
-    const NO_LOSS: f64 = 1e-4;
-
-    let design = likelihood.design;
-    let column = &design.columns[index - design.coefficients().start];
-    let (least, greatest) = column.iter().fold((0.0, 0.0), |(a, b), &x| (x.min(a), x.max(b)));
-    let mut further = found.values.clone();
-    further[index] *= 1.5;
-    found.values[index].abs() * (greatest - least) > LARGE_EFFECT
-        && likelihood.value(&further).is_none_or(|value| value > found.objective - NO_LOSS)
 }

@@ -86,6 +86,21 @@ impl Design {
         self.coefficients().end..self.coefficients().end + self.blank.seasonal.len()
     }
 
+    pub(super) fn has_effects(&self) -> bool {
+        self.seasons().end > self.coefficients().start
+    }
+
+    /// What the season and the regressors multiply the mean by at step `t`.
+    #[inline]
+    pub(super) fn effect(&self, values: &[f64], t: usize) -> f64 {
+        let (coefficients, shares) = (&values[self.coefficients()], &values[self.seasons()]);
+        let season = t.checked_rem(shares.len()).map_or(1.0, |k| shares[k] * shares.len() as f64);
+        if coefficients.is_empty() {
+            return season;
+        }
+        season * coefficients.iter().zip(&self.columns).map(|(b, x)| b * x[t]).sum::<f64>().exp()
+    }
+
     pub(super) fn discount(&self, values: &[f64]) -> f64 {
         if self.estimates_discount { (1.0 + values[0]).recip() } else { self.blank.discount }
     }
@@ -117,18 +132,12 @@ impl Design {
         values: &[f64],
         mut visit: impl FnMut(&Belief, &Step, &Belief),
     ) -> Option<f64> {
-        let (coefficients, shares) = (&values[self.coefficients()], &values[self.seasons()]);
         let discount = Some(self.discount(values)).filter(|&discount| discount > 0.0)?;
         let (mut belief, mut total) = (Belief::at_start(&self.blank), 0.0);
         for (t, mut step) in self.steps.iter().copied().enumerate() {
-            let share = t.checked_rem(shares.len()).map(|season| shares[season]);
-            step.multiplier *= share.map_or(1.0, |share| share * shares.len() as f64);
-            if !coefficients.is_empty() {
-                let effects = coefficients.iter().zip(&self.columns).map(|(b, x)| b * x[t]);
-                step.multiplier *= effects.sum::<f64>().exp();
-            }
-            let is_closed = share == Some(0.0) && step.count == 0.0;
-            if !(MULTIPLIERS.contains(&step.multiplier) || is_closed || step.count.is_nan()) {
+            step.multiplier *= self.effect(values, t);
+            if !(MULTIPLIERS.contains(&step.multiplier) || self.is_closed(t) || step.count.is_nan())
+            {
                 return None;
             }
             let before = belief.discounted(step.discount(discount));

@@ -1,6 +1,7 @@
 //! Maximum likelihood.
 
 mod design;
+mod diagnosis;
 mod fitted;
 mod likelihood;
 mod search;

@@ -27,47 +27,69 @@ const MOST_ROUNDS: usize = 10;
 const SNAP_TOLERANCE: f64 = 1e-10;
 
 pub(super) fn search(design: &Design, settings: &Settings, reporter: &Reporter) -> Result<Maximum> {
-    let mut likelihood = Likelihood::new(design);
-    let observations = design.observations as f64;
-    let values = first_guess(design);
-    let mut best = Maximum { values, objective: f64::NEG_INFINITY, iterations: 0, converged: true };
-    let has_effects = design.seasons().end > design.coefficients().start;
-    for _ in 0..if has_effects { MOST_ROUNDS } else { 1 } {
-        let (before, spent) = (best.objective, best.iterations);
-        let limits = Limits {
-            gain: settings.tolerance * observations,
-            iterations: settings.max_iterations - spent,
-        };
-        for start in peaks(&likelihood, &best.values) {
-            let mut objective = |values: &[f64], gradient: &mut [f64]| {
-                reporter.report().map(|()| likelihood.with_gradient(values, gradient))
-            };
-            let mut found =
-                estimate::maximize(&parameters(design, &start), &mut objective, limits)?;
-            found.iterations += spent;
-            if found.objective > best.objective {
-                best = found;
-            }
-        }
-        if !best.converged || best.objective < before + SETTLED {
-            break;
-        }
-    }
+    let mut search = Search { likelihood: Likelihood::new(design), settings, reporter };
+    let guess = first_guess(design);
+    let mut best = search.scan_and_climb(guess.clone())?;
     if best.objective == f64::NEG_INFINITY {
         return Err(Error::undefined("the likelihood", "it overflows at every discount"));
     }
-    if best.converged && design.estimates_discount {
-        let mut constant = best.values.clone();
-        constant[0] = 0.0;
-        let enough = best.objective - SNAP_TOLERANCE * observations;
-        if likelihood.value(&constant).is_some_and(|value| value >= enough) {
-            best.values = constant;
+    if !(design.estimates_discount && best.converged) {
+        return Ok(best);
+    }
+    // A drifting rate can stand in for a trend or a step, so a constant one needs its own effects.
+    if search.likelihood.value(&guess).is_some() {
+        let constant = search.climb(&guess, 0)?;
+        if design.has_effects() && constant.objective > best.objective - OUT_OF_REACH {
+            let near = search.scan_and_climb(constant.values.clone())?;
+            best = if near.objective > best.objective { near } else { best };
+        }
+        if constant.objective >= best.objective - SNAP_TOLERANCE * design.observations as f64 {
+            best = constant;
         }
     }
     Ok(best)
 }
 
-/// No regression effects, and each season's own rate. That is zero, which is then its estimate,
+struct Search<'a> {
+    likelihood: Likelihood<'a>,
+    settings: &'a Settings,
+    reporter: &'a Reporter,
+}
+
+impl Search<'_> {
+    fn scan_and_climb(&mut self, values: Vec<f64>) -> Result<Maximum> {
+        let objective = f64::NEG_INFINITY;
+        let mut best = Maximum { values, objective, iterations: 0, converged: true };
+        for _ in 0..if self.likelihood.design.has_effects() { MOST_ROUNDS } else { 1 } {
+            let (before, spent) = (best.objective, best.iterations);
+            for start in peaks(&self.likelihood, &best.values) {
+                let found = self.climb(&start, spent)?;
+                best = if found.objective > best.objective { found } else { best };
+            }
+            if !best.converged || best.objective < before + SETTLED {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// The local maximum from `start`, after `spent` iterations. Odds of zero stay there.
+    fn climb(&mut self, start: &[f64], spent: usize) -> Result<Maximum> {
+        let design = self.likelihood.design;
+        let limits = Limits {
+            gain: self.settings.tolerance * design.observations as f64,
+            iterations: self.settings.max_iterations - spent,
+        };
+        let mut objective = |values: &[f64], gradient: &mut [f64]| {
+            self.reporter.report().map(|()| self.likelihood.with_gradient(values, gradient))
+        };
+        let found = estimate::maximize(&parameters(design, start), &mut objective, limits)?;
+        Ok(Maximum { iterations: spent + found.iterations, ..found })
+    }
+}
+
+/// A constant rate, no regression effects, and each season's own rate.
+/// That is zero, which is then its estimate,
 /// for a season with nothing but zeros.
 fn first_guess(design: &Design) -> Vec<f64> {
     let mut values = vec![0.0; design.seasons().start];

@@ -50,7 +50,8 @@ impl PoissonGamma {
         Self { discount: Some(discount), ..self }
     }
 
-    /// Starts from this law of the rate, in place of the diffuse start.
+    /// Starts from this law of the rate, in place of the diffuse start. It is the rate where every
+    /// regressor is zero, so centre one such as a year first.
     pub fn prior(self, prior: Gamma) -> Self {
         Self { prior: Some(prior), ..self }
     }

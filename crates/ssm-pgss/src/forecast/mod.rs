@@ -129,9 +129,7 @@ impl Forecast {
             let [mut zero, mut more, mut steady_zero, mut steady_more] = [0.0; 4];
             for (ln_weight, outlook) in self.parts.iter() {
                 let (weight, law) = (ln_weight.exp(), outlook.ahead(index));
-                // A rate that is already less certain than an exponential has begun to collapse.
-                let size =
-                    outlook.ahead(0).closed_form().map_or(0.0, |law| law.size.value()).max(1.0);
+                let size = outlook.steady_size();
                 let steady = size * (law.mean() / size).ln_1p();
                 let surprise = law.surprise_of_zero().value();
                 zero += weight * (-surprise).exp();
@@ -150,12 +148,21 @@ impl Forecast {
     /// If `level` is not strictly between 0 and 1.
     pub fn warnings(&self, level: f64) -> Result<Vec<String>> {
         let Some(index) = self.collapse(level)? else { return Ok(Vec::new()) };
-        let (step, last) = (index + 1, self.horizon());
-        let chance = 100.0 * self.distribution(last - 1)?.density(0.0);
+        let is_open = |&index: &usize| self.moments(index).0 > 0.0;
+        let last = (index..self.horizon()).rfind(is_open).unwrap_or(index);
+        let chance = 100.0 * self.distribution(last)?.density(0.0);
+        let cause = match index {
+            0 => "so little is known of the rate that the intervals reflect this model's collapse"
+                .into(),
+            _ => format!(
+                "from step {} the intervals reflect this model's long-run collapse",
+                index + 1
+            ),
+        };
         Ok(vec![format!(
-            "from step {step} the intervals reflect this model's long-run collapse toward zero more \
-             than the data: by step {last} it gives a zero count a {chance:.0}% chance; the mean is \
-             not affected"
+            "{cause} toward zero more than the data: by step {} it gives a zero count a \
+             {chance:.0}% chance; the mean is not affected",
+            last + 1
         )])
     }
 

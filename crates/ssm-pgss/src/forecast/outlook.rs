@@ -79,6 +79,14 @@ impl Outlook {
         Ahead { shape: self.shape, last: &self.links[index], earlier: &self.links[..index] }
     }
 
+    /// The size of the negative binomial that a count would have if the rate stopped drifting after
+    /// the first step. A drifting rate that is less certain than an exponential has already begun
+    /// to collapse, so it is given the size of one.
+    pub(super) fn steady_size(&self) -> f64 {
+        let discount = self.links[0].discount;
+        (self.shape.value() * discount).max(if discount < 1.0 { 1.0 } else { f64::MIN_POSITIVE })
+    }
+
     /// One path of counts, each drawn given those before it.
     pub(super) fn path<'a>(&'a self, rng: &'a mut dyn RngCore) -> impl Iterator<Item = f64> {
         self.links.iter().scan(self.shape, |shape, link| {

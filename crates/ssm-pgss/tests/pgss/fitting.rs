@@ -100,6 +100,47 @@ proptest! {
 }
 
 #[test]
+fn a_drifting_rate_does_not_hide_a_constant_one_with_a_step() {
+    let counts = [17, 21, 22, 24, 24, 16, 20, 16, 73, 53, 54, 41, 48, 43, 67, 59].map(f64::from);
+    let step = [[0.0; 8], [1.0; 8]].concat();
+    let fit = PoissonGamma::new().fit(Counts::new(&counts).regressor("x", step)).unwrap();
+    assert_eq!(fit.model().discount(), 1.0);
+    assert_relative_eq!(estimate(&fit, "x").0, (438.0 / 160.0f64).ln(), max_relative = 1e-6);
+}
+
+#[test]
+fn a_baseline_of_zeros_is_degenerate_and_a_steep_regressor_is_not() {
+    let dummy = |k| (0..9).map(|t| f64::from(t % 3 == k)).collect::<Vec<_>>();
+    let counts = [6.0, 11.0, 0.0, 11.0, 9.0, 0.0, 8.0, 10.0, 0.0];
+    let data = Counts::new(&counts).regressor("a", dummy(0)).regressor("b", dummy(1));
+    assert_eq!(PoissonGamma::new().fit(data).unwrap().status(), FitStatus::Degenerate);
+
+    let x = [0.0, 1.0, -40.0, 2.0, 1.5, -30.0, 0.5, 2.5, -35.0];
+    let counts = [4.0, 12.0, 0.0, 31.0, 17.0, 0.0, 8.0, 50.0, 0.0];
+    assert!(
+        PoissonGamma::new().fit(Counts::new(&counts).regressor("x", &x)).unwrap().aic().is_some()
+    );
+}
+
+#[test]
+fn a_prior_far_from_the_regressors_is_pointed_out() {
+    let years: Vec<f64> = (1900..2007).map(f64::from).collect();
+    let data = Counts::new(earthquakes()).regressor("year", years);
+    let fit = PoissonGamma::new().prior(Gamma::new(20.0, 1.0).unwrap()).fit(&data).unwrap();
+    assert!(fit.summary().warnings[0].contains("where \"year\" is 0"));
+    assert!(PoissonGamma::new().fit(&data).unwrap().summary().warnings.is_empty());
+}
+
+#[test]
+fn the_regressor_of_a_missing_count_is_not_used() {
+    let fit = |unused| {
+        let data = Counts::new(&[3.0, 5.0, NAN, 9.0, 14.0, 30.0]);
+        PoissonGamma::new().fit(data.regressor("x", vec![0.0, 1.0, unused, 3.0, 4.0, 5.0]))
+    };
+    assert_eq!(fit(-9999.0).unwrap().summary(), fit(NAN).unwrap().summary());
+}
+
+#[test]
 fn steady_counts_end_on_a_discount_of_one() {
     let fit = PoissonGamma::new().fit([4.0, 6.0, 5.0].repeat(20)).unwrap();
     let discount = fit.summary().estimate("discount").unwrap();

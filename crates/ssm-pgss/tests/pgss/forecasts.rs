@@ -220,5 +220,8 @@ fn collapse_is_reported_when_it_shapes_the_interval_and_not_before() {
     assert_eq!(warnings(proper(1.0, 2.0, 100.0), &[0.0], 300), 0, "sparse, and constant");
     assert_eq!(warnings(proper(0.9, 0.5, 10.0), &[0.0], 5), 0, "sparse, and a short way ahead");
     assert_eq!(warnings(proper(0.9, 0.5, 10.0), &[0.0], 300), 1);
+    assert_eq!(warnings(proper(1.0, 0.5, 0.01), &[NAN, 0.0], 5), 0, "vague, and constant");
+    let closed = proper(0.5, 9.0, 1.0).with_seasonal([2.0, 0.0]).unwrap().into_filter();
+    assert!(closed.forecast(40).unwrap().warnings(0.95).unwrap()[0].contains("by step 39 "));
     assert_eq!(warnings(proper(0.5, 9.0, 1.0), &[&[9.0][..], &[NAN; 9]].concat(), 1), 1, "a gap");
 }

@@ -63,6 +63,19 @@ fn on_a_long_series_it_centres_on_the_maximum_likelihood() {
 }
 
 #[test]
+fn a_discount_that_is_ruled_out_does_not_spoil_a_forecast_after_a_gap() {
+    let mut posterior = DiscountPosterior::uniform(Model::new(1.0).unwrap());
+    posterior.update_all([4.0, 6.0, 5.0].repeat(20)).unwrap();
+    let next = posterior.forecast(1).unwrap();
+    assert!(
+        (posterior.variance() - (next.variance().unwrap()[0] - next.mean().unwrap()[0])).abs()
+            < 0.05
+    );
+    posterior.update_all(&[f64::NAN; 130]).unwrap();
+    assert!(posterior.forecast(1).unwrap().quantile(0.9).unwrap()[0] < 20.0);
+}
+
+#[test]
 fn a_discount_below_the_grid_is_pointed_out() {
     let mut posterior = DiscountPosterior::uniform(Model::new(1.0).unwrap());
     posterior.update_all(&[1e9, 1.1e9, 0.9e9, 1.2e9]).unwrap();

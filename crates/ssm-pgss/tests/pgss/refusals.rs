@@ -40,6 +40,7 @@ fn bad_data() {
         (data().exposure(&[1.0, 1.0, NAN, 1.0, 1.0, 1.0]), "exposure[2]"),
         (data().exposure(&[1.0, 0.0, 1.0, 1.0, 1.0, 1.0]), "index 1 has zero probability"),
         (data().discounts(&[0.5, 0.5, 0.5, 0.0, 0.5, 0.5]), "discounts[3]"),
+        (data().discounts(&[NAN, 0.5, 0.5, 0.5, 0.5, 0.5]), "every step has its own"),
         (data().regressor("x", &[0.0, NAN, 0.0, 2.0, 1.0, 3.0]), "x[1] must be finite"),
         (data().regressor("x", &x).regressor("x", &x), "\"x\" is used twice"),
         (data().regressor("ones", &[1.0; 6]), "\"ones\" is undefined: it cannot be told"),

@@ -72,6 +72,7 @@ fn a_corrupt_or_newer_file_is_refused_by_cause() {
         ("/0/position/observations", json!(9), "observations must be"),
         ("/0/state/rate", json!({"value": 0.0}), "rate must be positive"),
         ("/1/state/shape", json!({"value": 0.0}), "shape must be positive"),
+        ("/1/state/log_likelihood", json!(1e9), "the log of a probability"),
         ("/1/state/shape", json!({"log": 1e5}), "the log of shape"),
         ("/2/prior", json!([0.5, 0.9]), "the sum of probabilities"),
         ("/2/states", json!([]), "the number of states"),
