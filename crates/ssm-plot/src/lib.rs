@@ -19,4 +19,4 @@ pub use layer::Layer;
 pub use page::Page;
 pub use panel::Panel;
 pub use style::Color;
-pub use table::Table;
+pub use table::{Table, defuse_formula};

@@ -61,6 +61,12 @@ impl Panel {
         Self { x: Axis { integer: true, ..self.x }, ..self }
     }
 
+    /// Takes x to be seconds since the start of 1970, and labels it with dates. Beyond the years
+    /// −9999 to 9999, or within a few seconds, the labels are plain numbers.
+    pub fn dates_x(self) -> Self {
+        Self { x: Axis { dates: true, ..self.x }, ..self }
+    }
+
     /// Makes the x axis logarithmic.
     pub fn log_x(self) -> Self {
         Self { x: Axis { log: true, ..self.x }, ..self }

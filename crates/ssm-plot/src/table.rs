@@ -52,7 +52,7 @@ impl Table {
         let mut bytes = Vec::new();
         let mut writer = csv::Writer::from_writer(&mut bytes);
         for row in self.headers_and_rows() {
-            let cells = row.iter().map(|cell| defuse(cell));
+            let cells = row.iter().map(|cell| defuse_formula(cell));
             writer.write_record(cells).expect("rows of one length can be written to memory");
         }
         drop(writer);
@@ -132,8 +132,8 @@ fn is_number(cell: &str) -> bool {
     cell.trim_end_matches('%').replace('−', "-").replace(',', "").parse::<f64>().is_ok()
 }
 
-/// Stops a spreadsheet from taking text for a formula.
-fn defuse(cell: &str) -> String {
+/// Stops a spreadsheet from taking text for a formula, as [`Table::to_csv`] does for each cell.
+pub fn defuse_formula(cell: &str) -> String {
     let content = cell.trim();
     let is_formula = content.starts_with(['=', '+', '-', '@']) && content != "-";
     if is_formula && !is_number(content) { format!("'{cell}") } else { cell.to_owned() }

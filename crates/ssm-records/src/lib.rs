@@ -22,6 +22,6 @@ pub use posterior::{Posterior, Prior};
 pub use records::{Direction, Records};
 pub use replicate::Replicates;
 pub use ssm_core::{
-    Error, Estimate, FitStatus, FitSummary, Result, Series, distribution, ndarray, rand, random,
-    statistics,
+    Error, Estimate, FitStatus, FitSummary, PseudoResidual, PseudoResiduals, Result, Series,
+    distribution, ndarray, rand, random, statistics,
 };

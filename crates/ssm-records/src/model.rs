@@ -1,12 +1,12 @@
 //! Records at known parameters.
 
 use ndarray::{Array2, array};
-use ssm_core::distribution::ExponentiatedGumbel;
+use ssm_core::distribution::{ExponentiatedGumbel, Split};
 use ssm_core::internal::{allocate, check};
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::Exp1;
-use ssm_core::special::{digamma, trigamma};
-use ssm_core::{Error, Result};
+use ssm_core::special::{digamma, ln_1m_exp, trigamma};
+use ssm_core::{Error, PseudoResiduals, Result};
 
 use crate::records::MOST_RECORDS;
 use crate::{Direction, Records};
@@ -110,6 +110,28 @@ impl Model {
     pub fn moments(&self, index: usize) -> (f64, f64) {
         let rank = index as f64 + 1.0;
         (self.at(digamma(rank)), self.scale().powi(2) * trigamma(rank))
+    }
+
+    /// Where each record falls in its distribution given the one before. Under a true model these
+    /// are independent.
+    ///
+    /// # Errors
+    /// As for [`weighted_mean_squared_error`](Self::weighted_mean_squared_error).
+    pub fn forecast_residuals(&self, records: &Records) -> Result<PseudoResiduals> {
+        self.check(records)?;
+        let mut before = 0.0;
+        let residual = |value: &f64| {
+            let arrival = (self.ln_shape() - self.direction.sign() * value / self.scale()).exp();
+            // A better record would have come after a longer wait.
+            let ln_better = std::mem::replace(&mut before, arrival) - arrival;
+            let ln_better = if arrival.is_finite() { ln_better } else { f64::NEG_INFINITY };
+            let (ln_below, ln_above) = match self.direction {
+                Direction::Lower => (ln_better, ln_1m_exp(ln_better)),
+                Direction::Upper => (ln_1m_exp(ln_better), ln_better),
+            };
+            Split { ln_below, ln_at: f64::NEG_INFINITY, ln_above }.into()
+        };
+        Ok(records.known_values()?.iter().map(residual).collect())
     }
 
     /// The WMSE of section 4: the mean over the records of the squared error over the variance.

@@ -55,6 +55,17 @@ impl Normal {
         Self::new(mean, check::positive("variance", variance)?.sqrt())
     }
 
+    /// The mean of exp(X): that of a quantity whose logarithm has this law. It may overflow.
+    ///
+    /// ```
+    /// let law = ssm_core::distribution::Normal::new(1.0, 2.0)?;
+    /// assert_eq!(law.mean_of_exp(), 3f64.exp());
+    /// # Ok::<(), ssm_core::Error>(())
+    /// ```
+    pub fn mean_of_exp(&self) -> f64 {
+        (self.location + 0.5 * self.sd * self.sd).exp()
+    }
+
     #[inline]
     fn standardise(&self, x: f64) -> f64 {
         (x - self.location) / self.sd

@@ -32,7 +32,10 @@ impl Component {
 
 /// The components of a series. All but `slope` add up to the data.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Components(Vec<Component>);
+pub struct Components {
+    parts: Vec<Component>,
+    signal: Component,
+}
 
 impl Components {
     /// The component called `name`.
@@ -51,7 +54,12 @@ impl Components {
 
     /// Every component, in the model's order.
     pub fn iter(&self) -> impl Iterator<Item = &Component> {
-        self.0.iter()
+        self.parts.iter()
+    }
+
+    /// The series without its noise: the sum of all but `slope` and `irregular`.
+    pub fn signal(&self) -> &Component {
+        &self.signal
     }
 }
 
@@ -97,7 +105,8 @@ impl Fit<Structural> {
         );
 
         // Where a value is missing, its noise keeps its prior.
-        let mut irregular = observed("irregular", 0..size);
+        let signal = observed("signal", 0..size);
+        let mut irregular = Component { name: "irregular".into(), ..signal.clone() };
         for (step, &value) in series.values().iter().enumerate() {
             irregular.mean[step] = if value.is_nan() { 0.0 } else { value - irregular.mean[step] };
             if value.is_nan() {
@@ -105,6 +114,6 @@ impl Fit<Structural> {
             }
         }
         components.push(irregular);
-        Ok(Components(components))
+        Ok(Components { parts: components, signal })
     }
 }

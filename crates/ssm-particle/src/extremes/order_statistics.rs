@@ -102,6 +102,24 @@ impl OrderStatistics {
         Mixture::new([1.0 / LOCATIONS as f64; LOCATIONS], laws.collect::<Result<_>>()?)
     }
 
+    /// The log of the probability that a period's most extreme value beats `value`.
+    fn ln_beats(&self, value: f64, location: f64) -> f64 {
+        match self.ln_intensity(value, location) {
+            ln if ln < -40.0 => ln,
+            ln => ln_1m_exp(-ln.exp()),
+        }
+    }
+
+    /// The probability that a period's most extreme value beats `mark`, averaged over every
+    /// particle for its location, and so further into the tail than [`predictive`](Self::predictive).
+    ///
+    /// # Errors
+    /// If `mark` is not finite.
+    pub fn chance_beyond<S: State>(&self, locations: &Cloud<S>, mark: f64) -> Result<f64> {
+        check::finite("mark", mark)?;
+        Ok(locations.expectation(|state| self.ln_beats(mark, state.component(0)).exp()))
+    }
+
     /// The probability that a period's most extreme value beats `mark`, given that it beats
     /// `record`, averaged over particles for its location: p_rec of the paper. A location from which
     /// the record cannot be beaten counts as zero.
@@ -122,13 +140,9 @@ impl OrderStatistics {
                 format!("at least as extreme as the record, {record}"),
             ));
         }
-        let ln_beats = |value, location| match self.ln_intensity(value, location) {
-            ln if ln < -40.0 => ln,
-            ln => ln_1m_exp(-ln.exp()),
-        };
-        Ok(locations.expectation(|state| match ln_beats(mark, state.component(0)) {
+        Ok(locations.expectation(|state| match self.ln_beats(mark, state.component(0)) {
             f64::NEG_INFINITY => 0.0,
-            ln => (ln - ln_beats(record, state.component(0))).exp(),
+            ln => (ln - self.ln_beats(record, state.component(0))).exp(),
         }))
     }
 }

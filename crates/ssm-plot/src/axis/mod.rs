@@ -1,5 +1,6 @@
 //! From data to places along an axis: limits, scales, ticks and their labels.
 
+mod dates;
 mod decimal;
 mod limits;
 mod scale;
@@ -16,11 +17,12 @@ pub(crate) struct Axis {
     pub(crate) range: Option<(f64, f64)>,
     pub(crate) log: bool,
     pub(crate) integer: bool,
+    pub(crate) dates: bool,
 }
 
 impl Axis {
     pub(crate) fn new(label: String) -> Self {
-        Self { label, range: None, log: false, integer: false }
+        Self { label, range: None, log: false, integer: false, dates: false }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::decimal::Decimal;
-use super::{Axis, Scale};
+use super::{Axis, Scale, dates};
 use crate::text;
 
 pub(crate) const TICK_FONT: f64 = 11.5;
@@ -33,7 +33,7 @@ impl Ticks {
         let ruler = Ruler { axis, scale, direction };
         // Within a narrow range a log axis is close to linear, and takes the same ticks.
         let logarithmic = (scale.log && scale.high - scale.low >= 1.0).then(|| ruler.logarithmic());
-        logarithmic.unwrap_or_else(|| ruler.linear())
+        logarithmic.or_else(|| ruler.dates()).unwrap_or_else(|| ruler.linear())
     }
 }
 
@@ -51,6 +51,17 @@ impl Ruler<'_> {
         let finest = if whole { finest.max(0) } else { finest };
         let steps = (finest..finest + 3).flat_map(one_two_five);
         self.choose(steps.map(|step| self.multiples(step, low, high)))
+    }
+
+    fn dates(&self) -> Option<Ticks> {
+        let (low, high) = (self.scale.value_at(0.0), self.scale.value_at(1.0));
+        let placed = |marks: Vec<(f64, String)>| Ticks {
+            labelled: marks.into_iter().map(|(at, label)| (self.scale.pixel(at), label)).collect(),
+            minor: Vec::new(),
+            title: self.axis.label.clone(),
+        };
+        let ticks = self.axis.dates.then(|| self.choose(dates::candidates(low, high).map(placed)));
+        ticks.filter(|ticks| ticks.labelled.len() >= 2)
     }
 
     fn logarithmic(&self) -> Ticks {
@@ -180,6 +191,16 @@ mod tests {
     fn years_are_plain_and_thin_out_on_a_short_axis() {
         assert_eq!(labels(&linear(), 1896.0, 2010.0, 400.0), "1900 1920 1940 1960 1980 2000");
         assert_eq!(labels(&linear(), 1896.0, 2010.0, 170.0), "1900 1950 2000");
+    }
+
+    #[test]
+    fn a_date_axis_marks_years_months_days_or_hours() {
+        let (dates, day) = (Axis { dates: true, ..linear() }, 86_400.0);
+        assert_eq!(labels(&dates, -7700.0 * day, -3300.0 * day, 200.0), "1950 1955 1960");
+        assert_eq!(labels(&dates, -9.0 * day, 190.0 * day, 200.0), "Jan 1970 Apr 1970 Jul 1970");
+        assert_eq!(labels(&dates, 0.0, 15.0 * day, 200.0), "5 Jan 1970 12 Jan 1970");
+        assert_eq!(labels(&dates, 0.1 * day, 0.6 * day, 200.0), "1 Jan 06:00 1 Jan 12:00");
+        assert_eq!(labels(&dates, 0.0, 4e15, 180.0), labels(&linear(), 0.0, 4e15, 180.0));
     }
 
     #[test]

@@ -111,3 +111,18 @@ fn the_fit_is_the_maximum_and_its_errors_invert_the_information() {
         assert_relative_eq!(estimate.standard_error.unwrap(), error(slopes), max_relative = 1e-10);
     }
 }
+
+#[test]
+fn a_residual_is_the_law_of_one_observation_cut_off_at_the_record_before() {
+    use ssm_records::distribution::{Distribution, ExponentiatedGumbel};
+
+    let law = ExponentiatedGumbel::new(1.0, 2.0).unwrap();
+    let expected = [law.cdf(3.0), law.cdf(0.5) / law.cdf(3.0)];
+    for (direction, sign) in [(Direction::Lower, 1.0), (Direction::Upper, -1.0)] {
+        let records = Records::of_sequence(&[sign * 3.0, sign * 0.5], direction).unwrap();
+        let residuals = Model::new(1.0, 2.0, direction).unwrap().forecast_residuals(&records);
+        for (uniform, expected) in residuals.unwrap().uniform().into_iter().zip(expected) {
+            approx::assert_relative_eq!(0.5 + sign * (uniform - 0.5), expected, epsilon = 1e-14);
+        }
+    }
+}

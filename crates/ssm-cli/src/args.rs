@@ -1,0 +1,194 @@
+//! The command line. Each model's own options are beside its code.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::input::Reading;
+use crate::limits;
+use crate::models::{arima, counts, extremes, hmm, records, structural, trend};
+
+/// Fit a time-series model to a column of a CSV or xlsx file, and forecast it
+#[derive(Debug, Parser)]
+#[command(
+    name = "ssm",
+    version,
+    after_help = "\
+Examples:
+  ssm hmm earthquakes.csv --report earthquakes.html
+  ssm arima passengers.xlsx --log --season 12 --horizon 24
+  ssm counts sales.csv --by shop --season 7 --json
+
+Results go to standard output, and warnings to standard error. The exit code is 0 on success,
+1 for bad data or a failed fit, and 2 for bad usage."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Split a series into a trend, a seasonal and the effects of regressors
+    #[command(after_help = "\
+Examples:
+  ssm structural nile.csv --report nile.html
+  ssm structural seatbelts.csv --column drivers --log --season 12 --regressors law,petrol_price")]
+    Structural(Invocation<structural::Options>),
+    /// Fit an ARIMA model, or search for the best one
+    #[command(after_help = "\
+Examples:
+  ssm arima air_passengers.csv --log --season 12
+  ssm arima air_passengers.csv --log --order 0,1,1 --seasonal 0,1,1 --season 12 --horizon 24")]
+    Arima(Invocation<arima::Options>),
+    /// Find a level that may jump
+    #[command(after_help = "\
+Examples:
+  ssm trend nile.csv --report nile.html
+  ssm trend nile.csv --noise cauchy --outliers")]
+    Trend(Invocation<trend::Options>),
+    /// Find the regimes that a series switches between, with a hidden Markov model
+    #[command(after_help = "\
+Examples:
+  ssm hmm earthquakes.csv --report earthquakes.html
+  ssm hmm old_faithful.csv --column waiting --family gaussian --states 2..3 --output states.csv")]
+    Hmm(Invocation<hmm::Options>),
+    /// Follow counts whose rate drifts
+    #[command(after_help = "\
+Examples:
+  ssm counts coal_disasters.csv --report coal.html
+  ssm counts seatbelts.csv --column van_killed --season 12 --regressors law")]
+    Counts(Invocation<counts::Options>),
+    /// Predict how far a record will move next
+    #[command(after_help = "\
+Examples:
+  ssm records women_3000m_records.csv
+  ssm records venice_sea_levels.csv --column r1 --upper --beyond 200
+
+The steps of the forecast are the records to come, whenever those are set.")]
+    Records(Invocation<records::Options>),
+    /// Fit a trend to the most extreme values of each period
+    #[command(after_help = "\
+Examples:
+  ssm extremes venice_sea_levels.csv --columns r1,r2,r3 --maxima --beyond 200
+  ssm extremes times.csv --columns r1,r2 --exclude 1993 --beyond 486.11")]
+    Extremes(Invocation<extremes::Options>),
+    /// Continue a saved model on new rows, without refitting
+    #[command(after_help = "\
+Examples:
+  ssm counts 2024.csv --save 2024.json
+  ssm update 2024.json 2025.csv --save 2025.json --output checks.csv")]
+    Update(Update),
+    /// Print the completion script for a shell
+    #[command(after_help = "\
+Examples:
+  source <(ssm completions bash)
+  ssm completions fish > ~/.config/fish/completions/ssm.fish")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args, Debug)]
+pub(crate) struct Invocation<Options: Args> {
+    #[command(flatten)]
+    pub(crate) options: Options,
+    #[command(flatten)]
+    pub(crate) shared: Shared,
+}
+
+#[derive(Args, Debug)]
+pub(crate) struct Update {
+    /// A file written by --save
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(crate) model: PathBuf,
+    /// Pass over rows that are not after the model's last time
+    #[arg(long)]
+    pub(crate) skip_seen: bool,
+    #[command(flatten)]
+    pub(crate) shared: Shared,
+}
+
+#[derive(Args, Debug)]
+pub(crate) struct Shared {
+    /// A CSV, TSV, text or xlsx file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(crate) file: PathBuf,
+    /// The column of values, by name or number [default: the only one that it could be]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) column: Option<String>,
+    /// Fit each series of a long file by itself; this column names them
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) by: Option<String>,
+    /// Model the logarithms. Forecasts and fitted values come back in the file's units
+    #[arg(long)]
+    pub(crate) log: bool,
+    /// The steps to forecast [default: 10, or the closing rows that have regressors and no value]
+    #[arg(long, value_name = "H", value_parser = up_to(0, limits::HORIZON))]
+    pub(crate) horizon: Option<usize>,
+    /// The probability inside each interval
+    #[arg(long, default_value_t = 0.95, value_parser = level)]
+    pub(crate) level: f64,
+    /// Seeds whatever is random
+    #[arg(long, value_name = "N", default_value_t = ssm_core::random::DEFAULT_SEED)]
+    pub(crate) seed: u64,
+    /// The threads to use, which does not change the results [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = up_to(1, limits::THREADS))]
+    pub(crate) threads: Option<usize>,
+    #[command(flatten)]
+    pub(crate) outputs: Outputs,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Outputs {
+    /// Print JSON in place of the summary, one line for each series
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Write a row for each step, with fitted values, states and residuals
+    #[arg(long, value_name = "FILE.csv", value_hint = ValueHint::FilePath)]
+    pub(crate) output: Option<PathBuf>,
+    /// Write a report with figures, to open in a browser
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    pub(crate) report: Option<PathBuf>,
+    /// Save the model, for ssm update
+    #[arg(long, value_name = "MODEL.json", value_hint = ValueHint::FilePath)]
+    pub(crate) save: Option<PathBuf>,
+}
+
+/// Options that do not go together.
+#[derive(Debug)]
+pub(crate) struct Usage(pub(crate) String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// Fails with a usage error unless `holds`.
+pub(crate) fn require(holds: bool, message: impl Into<String>) -> anyhow::Result<()> {
+    if holds { Ok(()) } else { Err(Usage(message.into()).into()) }
+}
+
+pub(crate) fn up_to(least: usize, most: usize) -> RangedU64ValueParser<usize> {
+    (least as u64..=most as u64).into()
+}
+
+/// A number for which `holds`, or else the `requirement`.
+pub(crate) fn number(text: &str, holds: fn(f64) -> bool, requirement: &str) -> Result<f64, String> {
+    let value = text.trim().parse().ok().filter(|&value: &f64| value.is_finite() && holds(value));
+    value.ok_or_else(|| format!("it must be {requirement}"))
+}
+
+pub(crate) fn finite(text: &str) -> Result<f64, String> {
+    number(text, |_| true, "a finite number")
+}
+
+fn level(text: &str) -> Result<f64, String> {
+    number(text, |level| level > 0.0 && level < 1.0, "between 0 and 1, such as 0.95")
+}

@@ -1,0 +1,181 @@
+//! Reading the time of each row, once the whole column has settled how.
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result, bail};
+
+use super::calendar::Calendar;
+use super::date::{self, Convention, Moment, ORDERS, PIVOT, Style};
+use super::options::{DateOrder, Mark, word};
+use super::table::Table;
+use super::{number, quoted};
+
+/// The rows that are tried under each order of day and month.
+const SAMPLE_ROWS: usize = 20_000;
+
+pub(super) struct TimeColumn {
+    /// Several make one time together, as year and month do. Each is written after its text.
+    pub(super) parts: Vec<(&'static str, usize)>,
+    /// `None` for plain numbers.
+    convention: Option<Convention>,
+    /// The order of day and month, where the dates do not show it by their form.
+    pub(super) order: Option<DateOrder>,
+    pub(super) has_short_years: bool,
+}
+
+impl TimeColumn {
+    /// `given` is the order from the command line, and `usual` that of an earlier file.
+    pub(super) fn new(
+        table: &Table,
+        columns: &[usize],
+        (given, usual): (Option<DateOrder>, Option<DateOrder>),
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        let joiner = |(position, &column): (usize, &usize)| {
+            let is_bare = || table.present(column).take(1).all(|(_, cell)| number::is_number(cell));
+            let text = match table.names[column].to_lowercase().as_str() {
+                _ if position == 0 => "",
+                "quarter" if is_bare() => "-Q",
+                "week" if is_bare() => "-W",
+                "time" => " ",
+                _ => "-",
+            };
+            (text, column)
+        };
+        let parts = columns.iter().enumerate().map(joiner).collect();
+        let mut this = Self { parts, convention: None, order: None, has_short_years: false };
+        let rows = table.present(columns[0]).take(SAMPLE_ROWS);
+        let cells: Vec<(usize, Cow<str>)> =
+            rows.map(|(row, _)| (row, this.text(table, row))).collect();
+        let count = |test: fn(&str) -> bool| cells.iter().filter(|(_, cell)| test(cell)).count();
+        // Such as 19490131. A count of periods would soon reach a month or a day that cannot be.
+        let are_packed = count(date::is_date) == cells.len()
+            && count(|cell| ["18", "19", "20"].iter().any(|century| cell.starts_with(century)))
+                == cells.len();
+        if 2 * count(number::is_number) > cells.len() && !are_packed {
+            return Ok(this);
+        }
+
+        let is_open = |(_, cell): &&(usize, Cow<str>)| {
+            let read = |order| date::read(cell, Convention { order, pivot: PIVOT });
+            read(DateOrder::Dmy) != read(DateOrder::Mdy)
+        };
+        let open = cells.iter().find(is_open);
+        let order = match (given, open) {
+            (Some(order), _) => order,
+            (None, None) => DateOrder::Dmy,
+            (None, Some((row, cell))) => {
+                let place = format!("{}: {}", table.place(*row, columns[0]), quoted(cell));
+                choose_order(&cells, usual, &place, notes)?
+            }
+        };
+        let short_years =
+            readings(&cells, order, PIVOT).filter_map(|moment| moment.short_year).collect();
+        let pivot = pivot_for(short_years);
+        if let Some(pivot) = pivot {
+            notes.push(format!("years of two digits are taken to run from {pivot}"));
+        }
+        (this.order, this.has_short_years) = (given.or(open.map(|_| order)), pivot.is_some());
+        this.convention = Some(Convention { order, pivot: pivot.unwrap_or(PIVOT) });
+        Ok(this)
+    }
+
+    pub(super) fn first_column(&self) -> usize {
+        self.parts[0].1
+    }
+
+    pub(super) fn text<'a>(&self, table: &'a Table, row: usize) -> Cow<'a, str> {
+        if let [(_, column)] = self.parts[..] {
+            return table.sheet.cell(row, column).into();
+        }
+        // A program that holds every number as a float writes a month as 1.0.
+        let part = |&(joiner, column): &(&'a str, usize)| {
+            [joiner, table.sheet.cell(row, column).trim_end_matches(".0")]
+        };
+        self.parts.iter().flat_map(part).collect::<String>().into()
+    }
+
+    pub(super) fn read(&self, table: &Table, row: usize) -> Result<(f64, Style)> {
+        let text = self.text(table, row);
+        let time = match self.convention {
+            Some(convention) => date::read(&text, convention).map(|at| (at.seconds, at.style)),
+            None => read_number(&text).map(|time| (time, Style::Number)),
+        };
+        time.with_context(|| {
+            let fault = match self.convention {
+                _ if text.is_empty() => "the time is missing".into(),
+                Some(_) => format!("{} is not a date like the others", quoted(&text)),
+                None => format!("{} is not a number like the other times", quoted(&text)),
+            };
+            let place = table.place(row, self.first_column());
+            format!("{place}: {fault}; correct it, or give --time none to take the rows in order")
+        })
+    }
+}
+
+/// Years and periods, in which 1,871 has thousands and 1949,083 a decimal comma.
+pub(super) fn read_number(cell: &str) -> Option<f64> {
+    number::read(cell, Mark::Point).or_else(|| number::read(cell, Mark::Comma)).map(|read| read.0)
+}
+
+fn readings(
+    cells: &[(usize, Cow<str>)],
+    order: DateOrder,
+    pivot: i32,
+) -> impl Iterator<Item = Moment> {
+    cells.iter().filter_map(move |(_, cell)| date::read(cell, Convention { order, pivot }))
+}
+
+/// The only order that reads the dates, or else the only one that makes them evenly spaced.
+fn choose_order(
+    cells: &[(usize, Cow<str>)],
+    usual: Option<DateOrder>,
+    place: &str,
+    notes: &mut Vec<String>,
+) -> Result<DateOrder> {
+    let count = |order| readings(cells, order, PIVOT).count();
+    let most = ORDERS.map(count).into_iter().max().unwrap_or(0);
+    let possible: Vec<DateOrder> =
+        ORDERS.into_iter().filter(|&order| count(order) == most).collect();
+    if let [only] = possible[..] {
+        return Ok(only);
+    }
+    if let Some(usual) = usual.filter(|usual| possible.contains(usual)) {
+        return Ok(usual);
+    }
+    let is_nearly_even = |&order: &DateOrder| {
+        let pivot =
+            pivot_for(readings(cells, order, PIVOT).filter_map(|at| at.short_year).collect());
+        let mut times: Vec<f64> =
+            readings(cells, order, pivot.unwrap_or(PIVOT)).map(|at| at.seconds).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        let calendar = Calendar::of(&times, Style::Day);
+        let periods = times.windows(2).map(|pair| calendar.periods(pair[0], pair[1]));
+        periods.sum::<Option<usize>>().is_some_and(|periods| periods < 2 * times.len())
+    };
+    let flags = |orders: &[DateOrder]| {
+        orders.iter().map(|order| format!("--dates {}", word(order))).collect::<Vec<_>>()
+    };
+    match possible.iter().copied().filter(is_nearly_even).collect::<Vec<_>>()[..] {
+        [only] => {
+            notes.push(format!(
+                "dates are read as with {}, which spaces them evenly",
+                flags(&[only])[0]
+            ));
+            Ok(only)
+        }
+        _ => bail!("{place} could be more than one date; give {}", flags(&possible).join(" or ")),
+    }
+}
+
+/// The first year, such that years of two digits run on from it without a break.
+fn pivot_for(mut years: Vec<i32>) -> Option<i32> {
+    years.sort_unstable();
+    years.dedup();
+    let before = years.iter().cycle().skip(years.len().checked_sub(1)?);
+    let (first, last) =
+        years.iter().zip(before).max_by_key(|&(year, before)| (year - before).rem_euclid(100))?;
+    let end = PIVOT + (last - PIVOT).rem_euclid(100);
+    Some(end - (last - first).rem_euclid(100))
+}

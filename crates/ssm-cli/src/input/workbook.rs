@@ -1,0 +1,99 @@
+//! Reading a sheet of an xlsx file as text cells.
+
+use std::io::Cursor;
+
+use anyhow::{Context, Result, bail, ensure};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+
+use super::quoted;
+use super::sheet::Sheet;
+use crate::limits;
+
+type Workbook = Xlsx<Cursor<Vec<u8>>>;
+
+pub(super) fn read(bytes: Vec<u8>, wanted: Option<&str>) -> Result<Sheet> {
+    let mut workbook = Xlsx::new(Cursor::new(bytes))
+        .context("this is not a whole xlsx file; save it as xlsx or CSV")?;
+    let sheets =
+        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let sheets: Vec<_> = sheets.cloned().collect();
+    let list =
+        |names: Vec<&String>| names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
+    if let Some(wanted) = wanted {
+        let found = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());
+        let all = || list(sheets.iter().map(|sheet| &sheet.name).collect());
+        let found = found.with_context(|| {
+            format!("no sheet is named {}; there are {}", quoted(wanted), all())
+        })?;
+        return cells(&mut workbook, &found.name);
+    }
+    let mut candidates = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
+        let cells = cells(&mut workbook, &sheet.name)?;
+        if (0..cells.len()).any(|row| cells.cells(row).any(super::number::is_number)) {
+            candidates.push((&sheet.name, cells));
+        }
+    }
+    match candidates.len() {
+        0 => bail!("no sheet has any numbers"),
+        1 => Ok(candidates.remove(0).1),
+        _ => {
+            let names = list(candidates.iter().map(|candidate| candidate.0).collect());
+            bail!("several sheets have numbers: {names}; pick one with --sheet")
+        }
+    }
+}
+
+/// Streams the cells, since a stray one in a far corner would make a dense table huge.
+fn cells(workbook: &mut Workbook, name: &str) -> Result<Sheet> {
+    let damaged = || format!("sheet {} is damaged", quoted(name));
+    let mut reader = workbook.worksheet_cells_reader(name).with_context(damaged)?;
+    let (mut sheet, mut number, mut row) = (Sheet::new(None), 1, vec![String::new()]);
+    while let Some(cell) = reader.next_cell().with_context(damaged)? {
+        let (at, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        let text = text(cell.get_value());
+        if text.is_empty() {
+            continue;
+        }
+        ensure!(at >= number && column < limits::COLUMNS, damaged());
+        while number < at {
+            sheet.push(number, row.iter().map(String::as_str))?;
+            (number, row) = (number + 1, vec![String::new()]);
+        }
+        row.resize(row.len().max(column + 1), String::new());
+        row[column] = text;
+    }
+    sheet.push(number, row.iter().map(String::as_str))?;
+    Ok(sheet)
+}
+
+fn text(value: &DataRef) -> String {
+    match value {
+        DataRef::Int(value) => value.to_string(),
+        // A fourth decimal shows that the point does not separate thousands.
+        DataRef::Float(value) => match value.to_string() {
+            text if text.rfind('.').is_some_and(|point| point + 4 == text.len()) => text + "0",
+            text => text,
+        },
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
+        DataRef::SharedString(text) => (*text).into(),
+        DataRef::Bool(value) => u8::from(*value).to_string(),
+        DataRef::DateTime(date) if date.is_duration() || !(1.0..3e6).contains(&date.as_f64()) => {
+            let seconds = date.as_f64() * 86_400.0;
+            format!(
+                "{}:{:02}:{:06.3}",
+                (seconds / 3600.0).trunc(),
+                (seconds / 60.0 % 60.0).trunc(),
+                seconds % 60.0
+            )
+        }
+        DataRef::DateTime(date) => {
+            let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
+        }
+        DataRef::Error(error) => error.to_string(),
+        DataRef::Empty => String::new(),
+    }
+}
