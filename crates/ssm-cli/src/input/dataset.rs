@@ -340,7 +340,7 @@ impl Dataset<'_> {
                 (0..values.len()).find(|&step| values[step].is_nan() && is_needed(step))
             {
                 bail!(
-                    "{}: a value is needed here; fill it in, or remove the row",
+                    "{}: a value is needed here; fill it in, or leave the whole row empty",
                     self.place_in(step, column)
                 );
             }

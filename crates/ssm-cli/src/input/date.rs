@@ -71,6 +71,12 @@ pub(super) fn is_date(cell: &str) -> bool {
     ORDERS.iter().any(|&order| read(cell, Convention { order, pivot: PIVOT }).is_some())
 }
 
+/// Whether it is a number that could be a date, such as 19490131. A column of other numbers soon
+/// reaches a month or a day that cannot be.
+pub(super) fn is_packed(cell: &str) -> bool {
+    ["18", "19", "20"].iter().any(|century| cell.starts_with(century)) && is_date(cell)
+}
+
 pub(super) fn read(cell: &str, convention: Convention) -> Option<Moment> {
     let (date, time) = split_time(cell);
     let mut moment = read_date(&tokens(date)?, date, convention)?;

@@ -129,13 +129,9 @@ fn detect(text: &str) -> Delimiter {
     else {
         return Delimiter::Comma;
     };
-    // Titles and labels have stray digits too, and cutting them up at spaces is no gain.
-    let marked = trials.iter().find(|(_, delimiter, sheet)| {
-        matches!(
-            delimiter,
-            Delimiter::Tab | Delimiter::Semicolon | Delimiter::Bar | Delimiter::Comma
-        ) && matches!(best.1, Delimiter::Aligned | Delimiter::Space)
-            && has_a_split_header(sheet)
+    // A label such as "Store 12" has stray digits too, and cutting it at its space is no gain.
+    let marked = trials.iter().take_while(|trial| trial.1 != Delimiter::Aligned).find(|trial| {
+        best.1 == Delimiter::Space && header_line(&trial.2) >= header_line(&best.2).max(Some(0))
     });
     let (_, delimiter, sheet) = marked.unwrap_or(best);
     let may_be_inside_numbers = matches!(delimiter, Delimiter::Comma | Delimiter::Space);
@@ -154,11 +150,12 @@ fn is_mostly_data(sheet: &Sheet) -> bool {
     2 * data_rows(sheet).count() > (0..sheet.len()).filter(has_digits).count()
 }
 
-/// Whether some row of text has as many cells as the last row, and several.
-fn has_a_split_header(sheet: &Sheet) -> bool {
-    let width = data_rows(sheet).last().map_or(0, |row| sheet.width(row));
-    let is_header = |row| sheet.width(row) == width && !sheet.cells(row).any(is_data);
-    width > 1 && (0..sheet.len()).any(is_header)
+/// The last line of text that has as many cells as the data under it.
+fn header_line(sheet: &Sheet) -> Option<usize> {
+    let middle = data_rows(sheet).nth(data_rows(sheet).count() / 2)?;
+    let is_header =
+        |&row: &usize| sheet.width(row) == sheet.width(middle) && !sheet.cells(row).any(is_data);
+    (0..middle).rfind(is_header).map(|row| sheet.number(row))
 }
 
 /// Whether lines such as `1871,1120` are two columns, and not one with a decimal comma.

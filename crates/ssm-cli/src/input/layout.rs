@@ -78,6 +78,7 @@ struct Profile {
     /// The first numbers, if it holds mostly numbers.
     numbers: Vec<f64>,
     has_dates: bool,
+    has_packed_dates: bool,
     has_text: bool,
     is_constant: bool,
 }
@@ -111,6 +112,7 @@ impl Profile {
             name: table.names[column].to_lowercase(),
             has_text: !cells.is_empty() && numbers.is_empty() && !has_dates,
             is_constant: cells.len() > 1 && table.present(column).all(|(_, cell)| cell == cells[0]),
+            has_packed_dates: cells.len() > 2 && cells.iter().all(|cell| date::is_packed(cell)),
             numbers,
             has_dates,
         }
@@ -142,6 +144,7 @@ impl Profile {
             _ if is_calendar_name(&self.name) && (self.has_text || !self.numbers.is_empty()) => {
                 Some(3)
             }
+            Self { has_packed_dates: true, .. } if is_long || self.is_monotone() => Some(2),
             _ if has_counter_name && is_steady(&distinct) && (is_whole || self.is_monotone()) => {
                 Some(2)
             }

@@ -94,10 +94,12 @@ impl Table {
         Ok(table)
     }
 
-    /// The columns that a user's `name` could mean: by name, in any letter case, or else by position.
+    /// The columns that a user's `name` could mean: by name, whatever its letter case and the marks
+    /// between its words, or else by position.
     pub(super) fn matching(&self, name: &str) -> Vec<usize> {
-        let (name, lower) = (name.trim(), name.trim().to_lowercase());
-        let is_like = |text: &str| text.to_lowercase() == lower;
+        let fold = |text: &str| text.to_lowercase().replace(['_', '-'], " ");
+        let (name, folded) = (name.trim(), fold(name.trim()));
+        let is_like = |text: &str| fold(text) == folded;
         let tests: [&dyn Fn(usize) -> bool; 4] = [
             &|column| self.names[column] == name,
             &|column| is_like(&self.names[column]),

@@ -48,11 +48,7 @@ impl TimeColumn {
         let cells: Vec<(usize, Cow<str>)> =
             rows.map(|(row, _)| (row, this.text(table, row))).collect();
         let count = |test: fn(&str) -> bool| cells.iter().filter(|(_, cell)| test(cell)).count();
-        // Such as 19490131. A count of periods would soon reach a month or a day that cannot be.
-        let are_packed = count(date::is_date) == cells.len()
-            && count(|cell| ["18", "19", "20"].iter().any(|century| cell.starts_with(century)))
-                == cells.len();
-        if 2 * count(number::is_number) > cells.len() && !are_packed {
+        if 2 * count(number::is_number) > cells.len() && count(date::is_packed) < cells.len() {
             return Ok(this);
         }
 

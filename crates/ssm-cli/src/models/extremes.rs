@@ -56,8 +56,10 @@ fn predictive(law: &OrderStatistics, locations: &Posterior<[f64; 2]>, level: f64
 impl Fitter for Options {
     fn fit(&self, data: &Dataset, context: &Context) -> Result<Fitted> {
         let smooths = context.wants_detail || !self.exclude.is_empty();
-let most_particles = self.particles * if smooths { FOR_SMOOTHER } else { FOR_FILTER };
-limits::check_cells(data.past, most_particles * KEPT_FOR_EACH_PARTICLE,
+        let most_particles = self.particles * if smooths { FOR_SMOOTHER } else { FOR_FILTER };
+        limits::check_cells(
+            data.past,
+            most_particles * KEPT_FOR_EACH_PARTICLE,
             "give fewer --particles",
         )?;
         let mut rows = table(&data.history());
@@ -82,14 +84,12 @@ limits::check_cells(data.past, most_particles * KEPT_FOR_EACH_PARTICLE,
         let tail = if self.maxima { Extremes::maxima() } else { Extremes::minima() };
         let selection = tail.particles(self.particles).seed(context.seed).fit(&rows)?;
         let (mut summary, model) = (selection.best().summary().clone(), selection.best().model());
-        let particles =
-            Particles::new(FOR_FILTER * self.particles).auxiliary().seed(context.seed);
+        let particles = Particles::new(FOR_FILTER * self.particles).auxiliary().seed(context.seed);
         let mut live = particles.stream(model.clone())?;
         live.update_all(&rows)?;
         let residuals = forecast_residuals(model, particles, &rows)?[0].to_vec();
         let smoother = Particles::new(most_particles).auxiliary().seed(context.seed);
-let smoothed = smooths.then(|| smoother.smooth(model, &rows))
-            .transpose()?;
+        let smoothed = smooths.then(|| smoother.smooth(model, &rows)).transpose()?;
 
         let mut findings = vec![Finding {
             key: "log_likelihood_error",
@@ -172,11 +172,7 @@ impl Judgement<'_> {
         if if maxima { modelled >= *record } else { modelled <= *record } {
             let value = law.chance_of_beating(locations, modelled, *record)?;
             findings.extend([
-                Finding {
-                    key: "record",
-                    label: format!("the record before {period}"),
-                    value: shown,
-                },
+                Finding { key: "record", label: "the record to beat".into(), value: shown },
                 Finding {
                     key: "probability_beyond_given_record",
                     label: format!("probability of passing {mark}, given a new record then"),

@@ -71,6 +71,10 @@ pub(super) fn fitted<D>(
 }
 
 impl Linear {
+    pub(crate) fn is_arima(&self) -> bool {
+        matches!(self.shape, Shape::Arima(_))
+    }
+
     fn model(&self, columns: impl Iterator<Item = Vec<f64>>) -> ssm_core::Result<LinearGaussian> {
         let regressors: Vec<(&str, Vec<f64>)> =
             self.regressors.iter().map(String::as_str).zip(columns).collect();

@@ -9,6 +9,7 @@ use super::{DRAWN_SERIES, Results, Series, tables};
 use crate::analysis::Analysis;
 use crate::checks::Checks;
 use crate::input::Dataset;
+use crate::models::State;
 
 const MOST_LISTED_SERIES: usize = 2000;
 const MOST_STEPS: usize = 400;
@@ -88,7 +89,7 @@ fn add_series(
     }
 
     heading(page, "Model");
-    page.paragraph(sentence(&criteria));
+    page.paragraph(explanation(&analysis.state)).paragraph(sentence(&criteria));
     let caption = "The estimates. The truth is usually within two standard errors of each";
     add_table(page, caption, &tables::estimates(analysis), analysis.summary.estimates.len())?;
     if let Some(ranking) = &analysis.ranking {
@@ -110,6 +111,46 @@ fn add_series(
         )?;
     }
     Ok(())
+}
+
+/// What the model assumes, and what its parameters mean.
+fn explanation(state: &State) -> &'static str {
+    match state {
+        State::Linear(linear) if linear.is_arima() => {
+            "After any differencing, each value is predicted from the values (ar) and the forecast \
+             errors (ma) before it. The variance is that of a one-step error."
+        }
+        State::Linear(_) => {
+            "The series is the sum of its states and noise. Each variance says how much that part \
+             changes in a step, and zero means that it is fixed."
+        }
+        State::Trend(_) => {
+            "The series is a level plus noise, and the level moves by random steps. Under any law \
+             but the Gaussian most steps are tiny and a few are jumps; a weight is the probability \
+             of no jump."
+        }
+        State::PoissonHmm(_)
+        | State::NegativeBinomialHmm(_)
+        | State::GaussianHmm(_)
+        | State::GammaHmm(_) => {
+            "At each step the series is in one of a few hidden states, numbered from the lowest \
+             mean. Each transition[i, j] is the probability that state i is followed by state j."
+        }
+        State::Counts(_) => {
+            "Each count is Poisson, with a rate that drifts. The discount is the share of what is \
+             known of the rate that a step keeps, so 1 means a constant rate. A seasonal factor \
+             multiplies the mean, counting from the first row, and a regressor adds to its logarithm."
+        }
+        State::Records(_) => {
+            "Only the values that beat all before them are used. The scale sets the size of the \
+             improvements: the one after k records averages the scale over k."
+        }
+        State::Extremes(_) => {
+            "Each period's most extreme values scatter by the scale, about a location that follows a \
+             smooth trend. A negative shape puts a limit on them, and a larger slope variance lets \
+             the trend bend more."
+        }
+    }
 }
 
 fn tests(checks: &Checks) -> Table {
