@@ -25,17 +25,21 @@ pub(super) fn read(text: &str, given: Option<Delimiter>) -> Result<Sheet> {
     split(text, given.or(hinted).unwrap_or_else(|| detect(text)))
 }
 
+/// The mark between cells, if there is one.
+fn byte(delimiter: Delimiter) -> Option<u8> {
+    match delimiter {
+        Delimiter::Tab => Some(b'\t'),
+        Delimiter::Semicolon => Some(b';'),
+        Delimiter::Bar => Some(b'|'),
+        Delimiter::Comma => Some(b','),
+        Delimiter::Aligned | Delimiter::Space | Delimiter::None => None,
+    }
+}
+
 fn split(text: &str, delimiter: Delimiter) -> Result<Sheet> {
     let mut sheet = Sheet::new(Some(delimiter));
-    let byte = match delimiter {
-        Delimiter::Tab => b'\t',
-        Delimiter::Semicolon => b';',
-        Delimiter::Bar => b'|',
-        Delimiter::Comma => b',',
-        Delimiter::Aligned | Delimiter::Space | Delimiter::None => {
-            split_at_spaces(text, delimiter, &mut sheet)?;
-            return Ok(sheet);
-        }
+    let Some(byte) = byte(delimiter) else {
+        return split_at_spaces(text, delimiter, &mut sheet).map(|()| sheet);
     };
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
@@ -119,8 +123,7 @@ fn detect(text: &str) -> Delimiter {
     let trial = |&delimiter: &Delimiter| {
         let sheet = split(&sample, delimiter).or_else(|_| split(&closed, delimiter)).ok()?;
         let rows = || (0..sheet.len()).filter(|&row| !sheet.is_blank(row));
-        let text_cells = rows().flat_map(|row| sheet.cells(row)).filter(|cell| !is_data(cell));
-        let stray: usize = text_cells.map(|cell| cell.matches(char::is_numeric).count()).sum();
+        let stray = stray_digits(&sheet);
         let splits = 2 * rows().filter(|&row| sheet.width(row) > 1).count() >= rows().count();
         (splits || delimiter == Delimiter::None).then_some((stray, delimiter, sheet))
     };
@@ -130,7 +133,7 @@ fn detect(text: &str) -> Delimiter {
         return Delimiter::Comma;
     };
     // A label such as "Store 12" has stray digits too, and cutting it at its space is no gain.
-    let marked = trials.iter().take_while(|trial| trial.1 != Delimiter::Aligned).find(|trial| {
+    let marked = trials.iter().filter(|trial| byte(trial.1).is_some()).find(|trial| {
         best.1 == Delimiter::Space && header_line(&trial.2) >= header_line(&best.2).max(Some(0))
     });
     let (_, delimiter, sheet) = marked.unwrap_or(best);
@@ -139,6 +142,16 @@ fn detect(text: &str) -> Delimiter {
         return Delimiter::None;
     }
     *delimiter
+}
+
+/// The median over the rows that have digits, so that titles and footnotes do not count.
+fn stray_digits(sheet: &Sheet) -> usize {
+    let digits = |cell: &str| cell.matches(char::is_numeric).count();
+    let rows = (0..sheet.len()).filter(|&row| sheet.cells(row).any(|cell| digits(cell) > 0));
+    let mut counts: Vec<usize> =
+        rows.map(|row| sheet.cells(row).filter(|cell| !is_data(cell)).map(digits).sum()).collect();
+    counts.sort_unstable();
+    counts.get(counts.len().saturating_sub(1) / 2).copied().unwrap_or(0)
 }
 
 fn data_rows(sheet: &Sheet) -> impl Iterator<Item = usize> + Clone {
