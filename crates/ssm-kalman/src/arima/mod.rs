@@ -6,7 +6,9 @@ mod differencing;
 mod estimate;
 mod orders;
 pub(crate) mod polynomial;
+mod products;
 mod profile;
+mod real;
 mod state_space;
 
 pub use auto::{AutoArima, Selection};

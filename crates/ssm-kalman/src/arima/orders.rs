@@ -8,6 +8,7 @@ use ssm_core::{Error, Result};
 
 use super::arma::Arma;
 use super::polynomial::{from_partials, has_roots_beyond, monic, multiply};
+use super::real::Real;
 use crate::model::MAX_STATES;
 
 /// The name of each polynomial's coefficients, and the sign that they have in it.
@@ -61,18 +62,21 @@ impl Orders {
     }
 
     /// The coefficients of the polynomials with these partial autocorrelations.
-    pub(super) fn coefficients_from(&self, partials: &[f64]) -> Vec<f64> {
-        let each = self.split(partials).into_iter().zip(POLYNOMIALS);
-        each.flat_map(|(partials, (_, sign))| {
-            from_partials(partials).into_iter().map(move |value| -sign * value)
-        })
-        .collect()
+    #[inline(always)]
+    pub(super) fn coefficients_from<R: Real>(&self, partials: &[R]) -> Vec<R> {
+        let mut coefficients = Vec::with_capacity(partials.len());
+        for (partials, (_, sign)) in self.split(partials).into_iter().zip(POLYNOMIALS) {
+            for value in from_partials(partials) {
+                coefficients.push(value * value.like(-sign));
+            }
+        }
+        coefficients
     }
 
     /// The name of the first polynomial with a root within `radius` of zero, in its own lag.
     pub(super) fn root_within(&self, coefficients: &[f64], radius: f64) -> Option<&'static str> {
         let is_near = |(values, (_, sign)): &(&[f64], (&str, f64))| {
-            !has_roots_beyond(&monic(-sign, values)[1..], radius)
+            !has_roots_beyond(&monic(1.0, -sign, values)[1..], radius)
         };
         self.split(coefficients)
             .into_iter()
@@ -81,17 +85,18 @@ impl Orders {
             .map(|(_, (name, _))| name)
     }
 
-    pub(super) fn arma(&self, coefficients: &[f64]) -> Result<Arma> {
+    /// The process, which need not be stationary.
+    #[inline(always)]
+    pub(super) fn any_arma<R: Real>(&self, one: R, coefficients: &[R]) -> Arma<R> {
         let [ar, ma, seasonal_ar, seasonal_ma] = self.split(coefficients);
-        let both = |sign, plain, seasonal| {
-            multiply(&monic(sign, plain), &monic(sign, seasonal), self.period)
-        };
-        Arma::new(&both(-1.0, ar, seasonal_ar), both(1.0, ma, seasonal_ma)).ok_or_else(|| {
-            Error::undefined(
-                "the model",
-                "its autoregression is not stationary, or too nearly so to compute",
-            )
-        })
+        let ar = multiply(&monic(one, -1.0, ar), &monic(one, -1.0, seasonal_ar), self.period);
+        let ma = multiply(&monic(one, 1.0, ma), &monic(one, 1.0, seasonal_ma), self.period);
+        Arma::new(&ar, ma)
+    }
+
+    pub(super) fn arma(&self, coefficients: &[f64]) -> Result<Arma> {
+        let reason = "its autoregression is not stationary, or too nearly so to compute";
+        Some(self.any_arma(1.0, coefficients)).filter(Arma::is_stationary).ok_or_else(|| Error::undefined("the model", reason))
     }
 
     /// (1 - B)^d (1 - B^s)^D.

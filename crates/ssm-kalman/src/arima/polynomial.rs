@@ -1,74 +1,93 @@
 //! Polynomials in the lag operator, as their coefficients from the constant term up.
 
+
+use super::real::{Real, dot};
+
 /// The product of `short`, taken in powers of the `period`-th lag, and `long`.
-pub(super) fn multiply(long: &[f64], short: &[f64], period: usize) -> Vec<f64> {
-    let mut product = vec![0.0; long.len() + (short.len() - 1) * period];
-    for (power, factor) in short.iter().enumerate() {
-        product[power * period..]
-            .iter_mut()
-            .zip(long)
-            .for_each(|(sum, value)| *sum += factor * value);
+#[inline(always)]
+pub(super) fn multiply<R: Real>(long: &[R], short: &[R], period: usize) -> Vec<R> {
+    let mut product = vec![long[0].like(0.0); long.len() + (short.len() - 1) * period];
+    for (power, &factor) in short.iter().enumerate() {
+        for (sum, &value) in product[power * period..].iter_mut().zip(long) {
+            *sum = *sum + factor * value;
+        }
     }
     product
 }
 
 /// 1 + `sign` (c₁ B + c₂ B² + ...).
-pub(super) fn monic(sign: f64, coefficients: &[f64]) -> Vec<f64> {
-    [1.0].into_iter().chain(coefficients.iter().map(|value| sign * value)).collect()
+#[inline(always)]
+pub(super) fn monic<R: Real>(one: R, sign: f64, coefficients: &[R]) -> Vec<R> {
+    let mut polynomial = vec![one; coefficients.len() + 1];
+    for (term, &value) in polynomial[1..].iter_mut().zip(coefficients) {
+        *term = value * one.like(sign);
+    }
+    polynomial
 }
 
 /// Extends an autoregression by one lag with this `partial` autocorrelation (Durbin 1960).
-fn step_up(coefficients: &mut Vec<f64>, partial: f64) {
+#[inline(always)]
+fn step_up<R: Real>(coefficients: &mut Vec<R>, partial: R) {
     let order = coefficients.len();
     for i in 0..order.div_ceil(2) {
         let (near, far) = (coefficients[i], coefficients[order - 1 - i]);
-        (coefficients[i], coefficients[order - 1 - i]) =
-            (near - partial * far, far - partial * near);
+        (coefficients[i], coefficients[order - 1 - i]) = (near - partial * far, far - partial * near);
     }
     coefficients.push(partial);
 }
 
 /// The autoregression with these partial autocorrelations. It is stationary exactly when they
 /// are all strictly between -1 and 1.
-pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
+#[inline(always)]
+pub(crate) fn from_partials<R: Real>(partials: &[R]) -> Vec<R> {
     let mut coefficients = Vec::with_capacity(partials.len());
-    partials.iter().for_each(|&partial| step_up(&mut coefficients, partial));
+    for &partial in partials { step_up(&mut coefficients, partial); }
     coefficients
 }
 
-/// The partial autocorrelations of an autoregression, if it is stationary.
-pub(super) fn to_partials(coefficients: &[f64]) -> Option<Vec<f64>> {
+/// What a lag with this `partial` autocorrelation divides the prediction variance by.
+#[inline(always)]
+fn inflation<R: Real>(partial: R) -> R {
+    let one = partial.like(1.0);
+one / ((one - partial) * (one + partial))
+}
+
+/// The partial autocorrelations of an autoregression. The first is NaN unless it is stationary.
+#[inline(always)]
+fn to_partials<R: Real>(coefficients: &[R]) -> Vec<R> {
     let mut values = coefficients.to_vec();
     for order in (0..values.len()).rev() {
-        let partial = Some(values[order]).filter(|partial| partial.abs() < 1.0)?;
-        let scale = ((1.0 - partial) * (1.0 + partial)).recip();
+        values[order] = values[order].provided(|partial| partial.abs() < 1.0);
+        let (partial, scale) = (values[order], inflation(values[order]));
         for i in 0..order.div_ceil(2) {
             let (near, far) = (values[i], values[order - 1 - i]);
-            (values[i], values[order - 1 - i]) =
-                ((near + partial * far) * scale, (far + partial * near) * scale);
+            (values[i], values[order - 1 - i]) = ((near + partial * far) * scale, (far + partial * near) * scale);
         }
     }
-    Some(values)
+    values
 }
 
 /// Whether every root of 1 - c₁ B - c₂ B² - ... lies further than `radius` from zero.
 pub(super) fn has_roots_beyond(coefficients: &[f64], radius: f64) -> bool {
-    let scaled: Vec<f64> =
-        coefficients.iter().zip(1..).map(|(value, lag)| value * radius.powi(lag)).collect();
-    to_partials(&scaled).is_some()
+    let scaled: Vec<f64> = coefficients.iter().zip(1..).map(|(value, lag)| value * radius.powi(lag)).collect();
+    !to_partials(&scaled).iter().any(|partial| partial.is_nan())
 }
 
-/// The first `count` autocovariances of a stationary autoregression with unit noise.
-pub(super) fn autocovariances(coefficients: &[f64], count: usize) -> Option<Vec<f64>> {
-    let partials = to_partials(coefficients)?;
-    let mut values = Vec::with_capacity(count);
-    values
-        .push(partials.iter().map(|partial| ((1.0 - partial) * (1.0 + partial)).recip()).product());
+/// The first `count` autocovariances of an autoregression with unit noise. They are NaN unless it
+/// is stationary.
+#[inline(always)]
+pub(super) fn autocovariances<R: Real>(one: R, coefficients: &[R], count: usize) -> Vec<R> {
+    let (partials, mut values) = (to_partials(coefficients), vec![one; count]);
+    for &partial in &partials {
+        values[0] = values[0] * inflation(partial);
+    }
     // The best predictor from k lags satisfies the Yule-Walker equation at lag k.
     let mut predictor = Vec::with_capacity(partials.len());
     for lag in 1..count {
-        partials.get(lag - 1).inspect(|&&partial| step_up(&mut predictor, partial));
-        values.push(predictor.iter().zip(values.iter().rev()).map(|(a, b)| a * b).sum::<f64>());
+        if let Some(&partial) = partials.get(lag - 1) {
+            step_up(&mut predictor, partial);
+        }
+        values[lag] = if predictor.is_empty() { one.like(0.0) } else { dot(&predictor, values[..lag].iter().rev()) };
     }
-    Some(values)
+    values
 }

@@ -2,10 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use ssm_core::{Result, Series};
 
 use super::arma::Arma;
 use super::orders::Orders;
+use super::products::{Products, largest, orthogonalize};
+use super::real::Real;
 use super::state_space::{self, Effects};
 use crate::fit::search::Likelihood;
 use crate::kernel::matrix::dense_dot;
@@ -20,6 +23,9 @@ pub(super) struct Profile<'a> {
     regressors: Regressors,
     /// The differenced regressors and then the differenced series, unless it has gaps.
     differenced: Option<Vec<Vec<f64>>>,
+    /// The same, each less its projection on those before it. The likelihood is unchanged, and plain
+    /// sums of products are then accurate enough to find it.
+    orthogonal: Option<Vec<Vec<f64>>>,
 }
 
 /// A pass with unit noise variance, in which the regression coefficients were integrated out.
@@ -68,7 +74,8 @@ impl<'a> Profile<'a> {
             .iter()
             .all(present)
             .then(|| columns.map(|column| orders.difference(&column[span.clone()])).collect());
-        Self { orders, values, regressors, differenced }
+        let orthogonal = Option::clone(&differenced).map(orthogonalize);
+Self { orders, values, regressors, differenced, orthogonal }
     }
 
     pub(super) fn pass(&self, coefficients: &[f64]) -> Result<Pass> {
@@ -90,73 +97,80 @@ impl<'a> Profile<'a> {
         })
     }
 
-    /// From a stationary start with no gaps, the covariance changes by rank one at each step, so
-    /// a vector can stand in for it (Morf, Sidhu and Kailath 1974).
     fn without_gaps(&self, arma: &Arma, columns: &[Vec<f64>]) -> Result<Pass> {
-        let (size, coefficients) = (arma.size(), columns.len() - 1);
-        let lagged: Vec<(usize, f64)> = arma
-            .ar
-            .iter()
-            .zip(1..)
-            .filter(|(a, _)| **a != 0.0)
-            .map(|(&a, lag)| (size - lag, a))
-            .collect();
-        // With one more entry, the transition is a shift to the left.
-        let extend = |state: &mut [f64]| state[size] = crate::kernel::sparse::dot(&lagged, state);
-        let (mut variance, mut cross) =
-            (arma.autocovariances[0], arma.autocovariances[1..].to_vec());
-        let mut change = [&cross[..], &[0.0]].concat();
-        let mut means = vec![0.0; columns.len() * (size + 1)];
-
+        let coefficients = columns.len() - 1;
         let (mut totals, mut regression) = (Totals::default(), Regression::new(coefficients));
-        let largest = |column: &Vec<f64>| {
-            column.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()))
-        };
-        let mut sizes: Vec<f64> = self.regressors.columns.iter().map(largest).collect();
-        let (mut errors, mut steady) = (vec![0.0; columns.len()], false);
-        for step in 0..columns[0].len() {
-            let precision = variance.recip();
-            for ((column, mean), error) in
-                columns.iter().zip(means.chunks_exact_mut(size + 1)).zip(&mut errors)
-            {
-                *error = column[step] - mean[0];
-                extend(mean);
-                let (scale, cross) = (*error * precision, &cross[..size]);
-                (0..size).for_each(|i| mean[i] = mean[i + 1] + scale * cross[i]);
-            }
+        let mut sizes: Vec<f64> = self.regressors.columns.iter().map(|column| largest(column)).collect();
+        arma.predict(columns, |errors, variance, _| {
             let value = errors[coefficients];
-            totals.add(regression.absorb(&mut errors, &mut sizes, value, variance));
-            if !steady {
-                let (share, cross, change) =
-                    (change[0] * precision, &mut cross[..size], &mut change[..=size]);
-                variance -= change[0] * share;
-                extend(change);
-                for i in 0..size {
-                    (cross[i], change[i]) =
-                        (cross[i] - share * change[i + 1], change[i + 1] - share * cross[i]);
-                }
-                steady = step % 16 == 15 && change[..size].iter().all(|value| value.abs() < 1e-12);
-            }
-        }
+            totals.add(regression.absorb(errors, &mut sizes, value, variance));
+        });
         match regression.first_unidentified() {
             Some(column) => Err(unidentified(&self.regressors.names[column])),
             None => Ok(Pass { totals, regression, coefficients }),
         }
+    }
+
+    fn side_by_side(&self, level: Level, points: &[Vec<f64>], columns: &[Vec<f64>]) -> Vec<Option<f64>> {
+        let mut values = Vec::with_capacity(points.len());
+        for group in points.chunks(8) {
+            let across = |index: usize| std::array::from_fn::<_, 8, _>(|lane| group[lane % group.len()][index]);
+            let found = dispatch!(level, simd => {
+                let lanes = |index| f64x8::from_slice(simd, &across(index));
+                let partials: Vec<_> = (0..group[0].len()).map(lanes).collect();
+                self.quickly(f64x8::splat(simd, 1.0), &partials, columns).to_array()
+            });
+            values.extend(found[..group.len()].iter().map(|&value| value.is_finite().then_some(value)));
+        }
+        values
+    }
+
+    /// [`Pass::log_likelihood`] at these partial autocorrelations, from the `orthogonal` columns.
+    #[inline(always)]
+    fn quickly<R: Real>(&self, one: R, partials: &[R], columns: &[Vec<f64>]) -> R {
+        let arma = self.orders.any_arma(one, &self.orders.coefficients_from(partials));
+        let (size, count) = (columns.len(), columns[0].len() as f64);
+        let mut products = Products::new(size, one.like(0.0));
+        let (mut determinant, mut ln_determinant) = (one, one.like(0.0));
+        arma.predict(
+            columns,
+            #[inline(always)]
+            |errors, variance, precision| {
+                products.add(errors, precision);
+                determinant = determinant * variance;
+                if determinant.exceeds(1e200) {
+                    (ln_determinant, determinant) = (ln_determinant + determinant.map(f64::ln), one);
+                }
+            },
+        );
+        let spread = products.last_given_the_rest().map(|squares| count * ((TAU * squares / count).ln() + 1.0));
+        (spread + ln_determinant + determinant.map(f64::ln)) * one.like(-0.5)
     }
 }
 
 /// A function of the partial autocorrelations.
 impl Likelihood for Profile<'_> {
     fn value(&self, partials: &[f64]) -> Option<f64> {
-        let pass = self.pass(&self.orders.coefficients_from(partials)).ok()?;
-        Some(pass.log_likelihood()).filter(|value| value.is_finite())
+        let value = match &self.orthogonal {
+            Some(columns) => self.quickly(1.0, partials, columns),
+            None => self.pass(&self.orders.coefficients_from(partials)).ok()?.log_likelihood(),
+        };
+        value.is_finite().then_some(value)
+    }
+
+    fn values(&self, points: &[Vec<f64>]) -> Vec<Option<f64>> {
+        match &self.orthogonal {
+            Some(columns) => self.side_by_side(Level::new(), points, columns),
+            None => points.iter().map(|point| self.value(point)).collect(),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;
-    use ssm_core::{rand::Rng, random::stream};
+    use ssm_core::internal::simd::available_levels;
+use ssm_core::{rand::Rng, random::stream};
 
     use super::*;
 
@@ -188,6 +202,15 @@ mod tests {
                 general.log_likelihood(),
                 max_relative = 1e-9
             );
+            // An infeasible point in one lane leaves the others alone.
+            let points = [partials.clone(), vec![1.5; partials.len()], partials.clone()];
+            let alone = profile.value(&partials);
+            assert_relative_eq!(alone.unwrap(), general.log_likelihood(), max_relative = 1e-9);
+            for level in available_levels().into_iter().chain([Level::fallback()]) {
+                let values = profile.side_by_side(level, &points, profile.orthogonal.as_ref().unwrap());
+                assert_eq!((values[0], values[2]), (alone, alone));
+                assert!(lags[0] + lags[2] == 0 || values[1].is_none());
+            }
             for (fast, general) in fast.estimates().into_iter().zip(general.estimates()) {
                 assert_relative_eq!(fast.0, general.0, epsilon = 1e-7 * fast.1);
                 assert_relative_eq!(fast.1, general.1, max_relative = 1e-8);

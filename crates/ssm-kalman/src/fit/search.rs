@@ -15,6 +15,11 @@ pub(crate) trait Likelihood: Sync {
     /// `None` where there is no such model.
     fn value(&self, values: &[f64]) -> Option<f64>;
 
+    /// The value at each of several points. An override only saves time.
+    fn values(&self, points: &[Vec<f64>]) -> Vec<Option<f64>> {
+        points.iter().map(|point| self.value(point)).collect()
+    }
+
     /// The value, with its gradient. By default that is found by differences.
     fn with_gradient(
         &self,
@@ -22,11 +27,15 @@ pub(crate) trait Likelihood: Sync {
         values: &[f64],
         gradient: &mut [f64],
     ) -> Option<f64> {
-        let centre = self.value(values)?;
+        let mut points = vec![values.to_vec(); 1 + 2 * values.len()];
+        for (index, pair) in points[1..].chunks_exact_mut(2).enumerate() {
+            (pair[0][index], pair[1][index]) = estimate::bracket(parameters[index].domain, values[index]);
+        }
+        // `differentiate` asks for these points, in this order.
+        let mut heights = self.values(&points).into_iter();
+        let centre = heights.next()??;
         for (index, slope) in gradient.iter_mut().enumerate() {
-            *slope = estimate::differentiate(parameters, (values, centre), index, &mut |x| {
-                self.value(x)
-            })?;
+            *slope = estimate::differentiate(parameters, (values, centre), index, &mut |_| heights.next()?)?;
         }
         Some(centre)
     }
