@@ -37,7 +37,7 @@ impl Analysis {
         let mut summary = fitted.summary;
         let checks = Checks::new(&fitted.residuals, context.seed, data.timeline.season());
         summary.warnings.extend(checks.warnings(fitter.lacks_season()));
-        let clock = data.timeline.clock_at(data.past - 1);
+        let clock = data.clock(0);
         let progress = Progress { clock, steps: data.past, values: data.observations() };
         let mut analysis = Self::new(summary, fitted.state, progress, checks, fitted.detail);
         (analysis.ranking, analysis.findings, analysis.is_fit) =
@@ -82,7 +82,7 @@ impl Analysis {
         let detail =
             context.wants_detail.then(|| Detail::new("One-step forecast", band, &residuals));
         let progress = Progress {
-            clock: data.timeline.clock_at(count - 1),
+            clock: data.clock(before.clock.closing_gap),
             steps: before.steps.saturating_add(count),
             values: before.values.saturating_add(data.observations()),
         };

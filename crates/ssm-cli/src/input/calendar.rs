@@ -124,7 +124,25 @@ fn day_unit(times: &[f64]) -> Unit {
     if dates().all(|at| at.day() == day.min(at.days_in_month())) {
         return Unit::Month(day);
     }
-    let gaps = |days: f64| times.windows(2).filter(|pair| pair[1] - pair[0] == days * DAY).count();
+    // Such as the last working day of each month, but not every fourth week.
+    let lengths = || times.windows(2).map(|pair| (pair[1] - pair[0]) / DAY);
+    let least = lengths().fold(f64::INFINITY, f64::min);
+    let months: Vec<f64> = times
+        .iter()
+        .take_while(|_| least >= 25.0)
+        .map(|&time| Unit::Month(1).ticks(time))
+        .collect();
+    if least >= 25.0
+        && months.is_sorted_by(|a, b| a < b)
+        && lengths().any(|days| days % least != 0.0)
+    {
+        return Unit::Month(if day >= 28 {
+            31
+        } else {
+            dates().map(|at| at.day()).min().unwrap_or(1)
+        });
+    }
+    let gaps = |days: f64| lengths().filter(|&length| length == days).count();
     let has_no_weekends = times.iter().all(|&time| !Unit::Weekday.ticks(time).is_nan());
     if has_no_weekends && gaps(1.0) > 0 && gaps(3.0) > 0 { Unit::Weekday } else { Unit::Plain }
 }

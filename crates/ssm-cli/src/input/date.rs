@@ -160,9 +160,10 @@ fn read_date(tokens: &[Token], text: &str, convention: Convention) -> Option<Mom
         }
         [Number(y, 4), Letter('m'), Number(m, ..=2)] => ((y, 4), m, 1, Style::Month),
         [Number(packed, 6)] => ((packed / 100, 4), packed % 100, 1, Style::Month),
-        [Month(m), Number(y, n)] => ((y, n), m, 1, Style::Month),
-        [Number(y, n), Letter('q'), Number(q @ 1..=4, _)]
-        | [Letter('q'), Number(q @ 1..=4, 1), Number(y, n)] => {
+        [Month(m), Number(y, n)] | [Number(y, n), Month(m)] => ((y, n), m, 1, Style::Month),
+        [Number(y, n @ 2..), Letter('q'), Number(q @ 1..=4, _)]
+        | [Letter('q'), Number(q @ 1..=4, 1), Number(y, n)]
+        | [Number(q @ 1..=4, 1), Letter('q'), Number(y, n)] => {
             ((y, n), 3 * q - 2, 1, Style::Quarter)
         }
         [Number(y, 4), Letter('w'), Number(week, ..=2)] => {

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
+use super::layout::is_steady;
 use super::number;
 use super::options::{Delimiter, Mark};
 use super::sheet::Sheet;
@@ -56,7 +57,8 @@ fn split(text: &str, delimiter: Delimiter) -> Result<Sheet> {
         (line..line + blanks).try_for_each(|number| sheet.push(number, []))?;
         let (raw, line) = (raw.trim(), line + blanks);
         ensure!(
-            !raw.contains('\n') || raw.matches('"').count() % 2 == 0,
+            !raw.contains('\n')
+                || (raw.matches('"').count() % 2 == 0 && !has_swallowed_a_row(&record, byte)),
             "row {line}: a quotation mark is opened and never closed"
         );
         if !is_decoration(raw) {
@@ -65,12 +67,26 @@ fn split(text: &str, delimiter: Delimiter) -> Result<Sheet> {
     }
 }
 
+/// Whether a line inside a quoted cell looks like a row, as between two ditto marks.
+fn has_swallowed_a_row(record: &csv::StringRecord, delimiter: u8) -> bool {
+    let mut inner = record.iter().flat_map(|cell| cell.split('\n').skip(1));
+    inner.any(|line| {
+        let cells: Vec<&str> = line.split(char::from(delimiter)).collect();
+        let is_like = |(cell, own): (&&str, &str)| is_data(cell.trim()) && is_data(own.trim());
+        cells.len() == record.len() && cells.iter().zip(record).any(is_like)
+    })
+}
+
 fn split_at_spaces(text: &str, delimiter: Delimiter, sheet: &mut Sheet) -> Result<()> {
     let at_wide_gaps = |line| words(line, 2).count();
     let mut widths: Vec<usize> = text.lines().take(SAMPLE_LINES).map(at_wide_gaps).collect();
     widths.sort_unstable();
     let usual = widths.get(widths.len() * 3 / 4).copied().unwrap_or(0);
-    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !is_decoration(line.trim())) {
+    // In a bare column, dashes are a missing value.
+    let is_cell = |line: &str| {
+        !is_decoration(line) || (delimiter == Delimiter::None && number::is_missing(line))
+    };
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| is_cell(line.trim())) {
         let gap = match delimiter {
             Delimiter::None => usize::MAX,
             // The widest cell of a column may leave only one space beside it.
@@ -118,10 +134,11 @@ fn is_decoration(line: &str) -> bool {
 fn detect(text: &str) -> Delimiter {
     let lines = text.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES);
     let sample = lines.collect::<Vec<_>>().join("\n");
-    // The sample may end inside a quoted cell.
-    let closed = format!("{sample}\"");
+    // The sample may end inside a quoted cell, and a stray quote is for the full reading to report.
+    let mended = [format!("{sample}\""), sample.replace('"', "")];
     let trial = |&delimiter: &Delimiter| {
-        let sheet = split(&sample, delimiter).or_else(|_| split(&closed, delimiter)).ok()?;
+        let mut texts = std::iter::once(&sample).chain(&mended);
+        let sheet = texts.find_map(|text| split(text, delimiter).ok())?;
         let rows = || (0..sheet.len()).filter(|&row| !sheet.is_blank(row));
         let stray = stray_digits(&sheet);
         let splits = 2 * rows().filter(|&row| sheet.width(row) > 1).count() >= rows().count();
@@ -186,7 +203,9 @@ fn is_several_columns(sheet: &Sheet) -> bool {
     {
         return true;
     }
-    super::layout::is_steady(&leads)
+    let has_only_groups =
+        rows.iter().all(|&row| sheet.cells(row).skip(1).all(|cell| cell.len() == 3));
+    (is_steady(&leads) && !(first > 0 && has_only_groups))
         || match first.checked_sub(1) {
             Some(header) if sheet.delimiter == Some(Delimiter::Comma) => sheet.width(header) > 1,
             Some(header) => all_alike && sheet.width(header) == sheet.width(first),

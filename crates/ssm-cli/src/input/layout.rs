@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::options::{DateOrder, Mark};
 use super::table::Table;
 use super::time_column::read_number;
-use super::{date, number, quoted};
+use super::{date, number, quoted, time_forms};
 
 /// The cells from which a column's kind is judged.
 const SAMPLE_CELLS: usize = 1000;
@@ -57,7 +57,11 @@ pub(crate) struct Columns {
 pub(crate) struct Habits {
     /// The columns that gave the time. It is empty if none did.
     pub(super) time: Vec<String>,
+    /// The name of every column, for a file with no header.
+    pub(super) names: Vec<String>,
     pub(super) dates: Option<DateOrder>,
+    /// Where years of two digits begin.
+    pub(super) first_year: Option<i32>,
     pub(super) decimal: Option<Mark>,
     pub(super) missing: Vec<String>,
 }
@@ -80,6 +84,8 @@ struct Profile {
     has_dates: bool,
     has_packed_dates: bool,
     has_text: bool,
+    /// Whether it holds numbers, even if most have something wrong with them.
+    has_figures: bool,
     is_constant: bool,
 }
 
@@ -87,13 +93,18 @@ pub(super) fn is_calendar_name(name: &str) -> bool {
     CALENDAR_NAMES.contains(&name.to_lowercase().as_str())
 }
 
-/// Whether nearly every number differs from the one before by the same amount.
+/// Whether nearly every number differs from the one before by about the same amount.
 pub(super) fn is_steady(numbers: &[f64]) -> bool {
+    has_usual_step(numbers, 0.15)
+}
+
+/// The same, to within a relative `tolerance`.
+fn has_usual_step(numbers: &[f64], tolerance: f64) -> bool {
     let mut changes: Vec<f64> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
     changes.sort_by(f64::total_cmp);
     let Some(&usual) = changes.get(changes.len() / 2) else { return false };
     let like_usual =
-        changes.iter().filter(|&&change| (change - usual).abs() <= 0.15 * usual.abs()).count();
+        changes.iter().filter(|&&change| (change - usual).abs() <= tolerance * usual.abs()).count();
     usual != 0.0 && changes.len() >= 2 && 3 * like_usual >= 2 * changes.len()
 }
 
@@ -106,13 +117,23 @@ impl Profile {
             numbers.clear();
         }
         let dates = || cells.iter().filter(|cell| date::is_date(cell)).count();
-        let has_dates = numbers.is_empty() && 2 * dates() > cells.len();
+        let is_respelled =
+            time_forms::respelling(&table.names[column].to_lowercase(), cells.iter().copied())
+                .is_some();
+        let has_dates = numbers.is_empty() && (is_respelled || 2 * dates() > cells.len());
+        let is_figure = |cell: &&&str| {
+            cell.trim_start_matches(['(', '<', '>', '~', '-', '+']).starts_with(char::is_numeric)
+        };
+        let has_figures = !numbers.is_empty()
+            || (!has_dates && 2 * cells.iter().filter(is_figure).count() > cells.len());
         Self {
             column,
             name: table.names[column].to_lowercase(),
             has_text: !cells.is_empty() && numbers.is_empty() && !has_dates,
             is_constant: cells.len() > 1 && table.present(column).all(|(_, cell)| cell == cells[0]),
-            has_packed_dates: cells.len() > 2 && cells.iter().all(|cell| date::is_packed(cell)),
+            has_packed_dates: is_respelled
+                || (cells.len() > 2 && cells.iter().all(|cell| date::is_packed(cell))),
+            has_figures,
             numbers,
             has_dates,
         }
@@ -138,19 +159,23 @@ impl Profile {
         }
         let has_counter_name = COUNTER_NAMES.contains(&self.name.as_str());
         let is_whole = self.numbers.iter().all(|x| x.fract() == 0.0);
+        let are_years = distinct.len() > 3
+            && distinct.iter().all(|x| (1500.0..2200.0).contains(x))
+            && (is_whole || is_steady(&distinct));
+        // A measurement may rise steadily, but not by the very same amount.
+        let is_even = has_usual_step(&self.numbers, 1e-6);
         match self {
             _ if self.is_constant => None,
             Self { has_dates: true, .. } => Some(4),
             _ if is_calendar_name(&self.name) && (self.has_text || !self.numbers.is_empty()) => {
                 Some(3)
             }
-            Self { has_packed_dates: true, .. } if is_long || self.is_monotone() => Some(2),
+            Self { has_packed_dates: true, .. } => Some(2),
             _ if has_counter_name && is_steady(&distinct) && (is_whole || self.is_monotone()) => {
                 Some(2)
             }
-            _ if is_steady(&self.numbers) && (is_long || is_whole || self.is_monotone()) => {
-                Some(u8::from(!self.is_index()))
-            }
+            _ if are_years && (self.is_monotone() || is_long) => Some(1),
+            _ if is_even => Some(u8::from(!self.is_index())),
             _ => None,
         }
     }
@@ -163,6 +188,7 @@ impl Layout {
         asked: &Columns,
         time: Option<&str>,
         habits: Option<&Habits>,
+        notes: &mut Vec<String>,
     ) -> Result<Self> {
         let find_all = |names: &[String]| {
             names.iter().map(|name| table.find(name)).collect::<Result<Vec<_>>>()
@@ -200,7 +226,33 @@ impl Layout {
         if layout.values.is_empty() {
             layout.values = vec![layout.guess_value(table, &profiles)?];
         }
+        if time.is_none() && habits.is_none() {
+            notes.extend(layout.note_on_time(table, &profiles));
+        }
         Ok(layout)
+    }
+
+    /// Says so if the time was only a guess, or if a column that could be the time goes unused.
+    fn note_on_time(&self, table: &Table, profiles: &[Profile]) -> Option<String> {
+        let Some(&time) = self.time.first() else {
+            let is_unused = |profile: &&Profile| {
+                let varies =
+                    !profile.is_constant && (profile.has_text || !profile.numbers.is_empty());
+                varies && self.taken().all(|column| column != profile.column)
+            };
+            let note = "no column was read as times, so the rows are taken in file order; --time names one";
+            return profiles.iter().find(is_unused).map(|_| note.into());
+        };
+        let profile = profiles.iter().find(|profile| profile.column == time)?;
+        (self.time.len() == 1
+            && profile.claim_to_time(self.by.is_some()) == Some(1)
+            && table.has_header)
+            .then(|| {
+                format!(
+                    "column {} is taken as the time; --time names another, or none",
+                    quoted(&table.names[time])
+                )
+            })
     }
 
     fn taken(&self) -> impl Iterator<Item = usize> {
@@ -214,7 +266,9 @@ impl Layout {
             .iter()
             .filter_map(|names| names.iter().map(named).collect::<Option<Vec<_>>>());
         let is_whole_time = |parts: &Vec<&Profile>| match parts[..] {
-            [first, second] if first.name == "date" => first.has_dates && second.has_text,
+            [first, second] if first.name == "date" => {
+                first.has_dates && (second.has_text || second.has_dates)
+            }
             _ => !has_dates,
         };
         if let Some(parts) = compound.into_iter().find(is_whole_time) {
@@ -247,7 +301,7 @@ impl Layout {
         // Each test narrows the field, unless it would empty it.
         let tests: [fn(&Profile) -> bool; 5] = [
             |profile| profile.has_text || !profile.numbers.is_empty(),
-            |profile| !profile.numbers.is_empty(),
+            |profile| profile.has_figures,
             |profile| !profile.is_constant,
             |profile| !is_calendar_name(&profile.name),
             |profile| !profile.is_index(),

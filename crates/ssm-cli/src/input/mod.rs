@@ -1,7 +1,7 @@
 //! From a file as people save it to series of numbers on a calendar.
 //!
 //! Bytes become a [`sheet::Sheet`] of text cells, which [`Table`] gives a header and a body.
-//! [`Layout`] gives its columns their roles, and [`Source`] reads each series out of those.
+//! [`layout::Layout`] gives its columns their roles, and [`Source`] reads each series out of those.
 
 mod calendar;
 mod dataset;
@@ -11,17 +11,20 @@ mod layout;
 mod number;
 mod options;
 mod sheet;
+mod source;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 mod time_column;
+mod time_forms;
 mod timeline;
 mod workbook;
 
-pub(crate) use dataset::{Dataset, Group, Source, Steps};
+pub(crate) use dataset::{Dataset, Steps};
 pub(crate) use layout::{Columns, Habits};
 pub(crate) use options::Reading;
+pub(crate) use source::{Group, Source};
 pub(crate) use text::read_bytes;
 pub(crate) use timeline::Clock;
 

@@ -2,9 +2,9 @@
 
 use super::options::Mark;
 
-const MISSING: [&str; 23] = [
-    "", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "missing", "#n/a", "#na",
-    "<na>", "\\n", "-", "--", "---", "–", "—", ".", "..", "...",
+const MISSING: [&str; 14] = [
+    "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "missing", "#n/a", "#na",
+    "<na>", "\\n",
 ];
 /// What may stand beside every number of a column.
 const UNITS: [char; 6] = ['%', '$', '€', '£', '¥', '₹'];
@@ -13,7 +13,9 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 pub(super) fn is_missing(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit())
-        && (cell == "?" || MISSING.iter().any(|spelling| cell.eq_ignore_ascii_case(spelling)))
+        && (cell == "?"
+            || cell.chars().all(|c| matches!(c, '-' | '–' | '—' | '.'))
+            || MISSING.iter().any(|spelling| cell.eq_ignore_ascii_case(spelling)))
 }
 
 /// Whether it is a number under either decimal mark.
@@ -113,6 +115,11 @@ impl<'a> Evidence<'a> {
             }
         }
         evidence
+    }
+
+    /// Whether some cell is a number under only one mark.
+    pub(super) fn has_votes(&self) -> bool {
+        self.votes != [0, 0]
     }
 
     /// The mark, if the cells settle it.

@@ -4,25 +4,16 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::options::Delimiter;
+use super::options::{Delimiter, Mark};
 use super::sheet::Sheet;
 use super::{date, number, quoted};
 
 /// The rows from which the columns of numbers are found.
 const SAMPLE_ROWS: usize = 400;
 /// How a row that sums up those above it is labelled.
-const SUMMARIES: [&str; 11] = [
-    "total",
-    "totals",
-    "grand total",
-    "sum",
-    "mean",
-    "average",
-    "summe",
-    "gesamt",
-    "totaal",
-    "totale",
-    "合計",
+const SUMMARIES: [&str; 17] = [
+    "total", "totals", "grand", "sum", "mean", "average", "median", "min", "max", "minimum",
+    "maximum", "summe", "gesamt", "totaal", "totale", "moyenne", "合計",
 ];
 
 pub(super) struct Table {
@@ -90,6 +81,7 @@ impl Table {
             sheet,
         };
         table.names = table.name_columns(named)?;
+        table.check_unquoted_thousands()?;
         notes.extend(table.skipped(named));
         Ok(table)
     }
@@ -146,6 +138,16 @@ impl Table {
         format!("row {}, column {}", self.sheet.number(row), quoted(&self.names[column]))
     }
 
+    /// More advice for a fault in `row`, if that could be the header.
+    pub(super) fn header_advice(&self, row: usize) -> String {
+        match !self.has_header && row == self.body.start {
+            true => {
+                format!("; if this row holds the names, give --header {}", self.sheet.number(row))
+            }
+            false => String::new(),
+        }
+    }
+
     /// The cells of a column that are not missing, with their rows.
     pub(super) fn present(&self, column: usize) -> impl Iterator<Item = (usize, &str)> + Clone {
         let cells = self.body.clone().map(move |row| (row, self.sheet.cell(row, column)));
@@ -153,12 +155,42 @@ impl Table {
     }
 
     pub(super) fn is_comment(&self, row: usize) -> bool {
-        self.sheet.cell(row, 0).starts_with("# ") || self.sheet.cell(row, 0) == "#"
+        match self.sheet.cell(row, 0) {
+            "#" => self.is_spaced() || filled(&self.sheet, row) == 1,
+            first => first.starts_with("# ") && !self.sheet.cells(row).any(is_data),
+        }
     }
 
     /// Whether an empty cell leaves no trace, so that the cells after it shift.
     pub(super) fn is_spaced(&self) -> bool {
         matches!(self.sheet.delimiter, Some(Delimiter::Aligned | Delimiter::Space))
+    }
+
+    /// Refuses rows that are longer than others only by a cell like the 120 of 1,120.
+    fn check_unquoted_thousands(&self) -> Result<()> {
+        let sheet = &self.sheet;
+        let rows =
+            || self.body.clone().filter(|&row| filled(sheet, row) > 1 && !self.is_comment(row));
+        let least = rows().map(|row| sheet.width(row)).min().unwrap_or(0);
+        let mut longer = rows().filter(|&row| sheet.width(row) > least).peekable();
+        let is_split = |row: usize| {
+            let pairs = sheet.cells(row).zip(sheet.cells(row).skip(1));
+            pairs.skip(1).any(|(a, b)| {
+                b.len() >= 3 && number::read(&format!("{a},{b}"), Mark::Point).is_some()
+            })
+        };
+        let is_named = self.has_header && !self.names[self.names.len() - 1].starts_with("column ");
+        match longer
+            .peek()
+            .copied()
+            .filter(|_| sheet.delimiter == Some(Delimiter::Comma) && !is_named)
+        {
+            Some(row) if longer.all(is_split) => bail!(
+                "row {} seems to have a number split at its thousands comma; quote such numbers, or remove the commas",
+                sheet.number(row)
+            ),
+            _ => Ok(()),
+        }
     }
 
     fn name_columns(&self, named: Option<usize>) -> Result<Vec<String>> {
@@ -212,8 +244,10 @@ impl Table {
 
     /// Notes on the rows that are neither the names nor the body.
     fn skipped(&self, named: Option<usize>) -> Vec<String> {
-        let is_lone_number =
-            |row| self.names.len() == 1 && self.sheet.cell(row, 0).contains(char::is_numeric);
+        let could_be_a_value = |row| {
+            self.names.len() == 1
+                && (self.heading.len() > 1 || self.sheet.cell(row, 0).contains(char::is_numeric))
+        };
         let note = |rows: Range<usize>, place: &str| {
             let mut rows = rows.filter(|&row| !self.sheet.is_blank(row) && Some(row) != named);
             let first = rows.next()?;
@@ -227,7 +261,7 @@ impl Table {
                 quoted(text)
             ))
         };
-        let lone = named.filter(|&row| is_lone_number(row)).map(|row| {
+        let lone = named.filter(|&row| could_be_a_value(row)).map(|row| {
             format!(
                 "row {} ({}) is taken as a name, not a value",
                 self.sheet.number(row),
@@ -258,8 +292,18 @@ fn data_columns(sheet: &Sheet) -> Vec<usize> {
 /// A row with both text and numbers counts as data if it comes after that block, so that a typing
 /// error in the first row is reported and not dropped.
 fn find_heading(sheet: &Sheet, kind: &dyn Fn(usize) -> Kind) -> (Vec<usize>, usize) {
-    let first = |wanted| (0..sheet.len()).find(|&row| kind(row) == wanted);
-    let first_data = first(Kind::Data).or_else(|| first(Kind::Mixed)).unwrap_or(0);
+    // pandas heads an unnamed series with a 0.
+    if sheet.cells(0).eq(["", "0"]) {
+        return (vec![0], 1);
+    }
+    // A year or a date by itself may be a title.
+    let first = |wanted, least| {
+        (0..sheet.len()).find(|&row| kind(row) == wanted && filled(sheet, row) >= least)
+    };
+    let first_data = first(Kind::Data, 2)
+        .or_else(|| first(Kind::Data, 1))
+        .or_else(|| first(Kind::Mixed, 1))
+        .unwrap_or(0);
     let is_units = |row| {
         let is_full = sheet.cells(row).all(|cell| !cell.is_empty());
         kind(row) == Kind::Nothing
@@ -293,11 +337,21 @@ fn name_score(sheet: &Sheet, row: usize) -> (usize, isize) {
 
 /// The end of the body, before any blank rows, totals and footnotes.
 fn find_end(sheet: &Sheet, start: usize, kind: &dyn Fn(usize) -> Kind) -> usize {
-    let is_summary = |row| {
-        let is_label = |cell: &str| SUMMARIES.contains(&cell.to_lowercase().trim_end_matches(':'));
-        sheet.cells(row).any(is_label) && kind(row) == Kind::Mixed
+    let is_summary = |row: usize| {
+        let is_label = |(column, cell): (usize, &str)| {
+            let word = cell.split([' ', ':']).next().unwrap_or_default().to_lowercase();
+            // A label that recurs is the name of a series.
+            SUMMARIES.contains(&word.as_str())
+                && (start..row)
+                    .rev()
+                    .chain(row + 1..sheet.len())
+                    .all(|other| sheet.cell(other, column) != cell)
+        };
+        sheet.cells(row).enumerate().any(is_label) && matches!(kind(row), Kind::Mixed | Kind::Data)
     };
-    let Some(last_data) = (start..sheet.len()).rfind(|&row| kind(row) == Kind::Data) else {
+    let Some(last_data) =
+        (start..sheet.len()).rfind(|&row| kind(row) == Kind::Data && !is_summary(row))
+    else {
         return (start..sheet.len())
             .rfind(|&row| !sheet.is_blank(row))
             .map_or(start, |row| row + 1);
@@ -305,14 +359,19 @@ fn find_end(sheet: &Sheet, start: usize, kind: &dyn Fn(usize) -> Kind) -> usize 
     // Text right under a single column could be a mistyped value.
     let is_footnote = |row: usize| {
         let is_apart = (last_data..row).any(|row| sheet.is_blank(row));
-        let is_lone = sheet.filled_width(row) == 1 && sheet.filled_width(last_data) > 1;
-        let is_worded = !sheet.cell(row, 0).starts_with(char::is_numeric);
+        let is_lone = filled(sheet, row) == 1 && filled(sheet, last_data) > 1;
+        let is_worded = sheet.cells(row).any(|cell| cell.matches(char::is_alphabetic).count() > 3);
         match kind(row) {
             Kind::Text => is_worded && (is_apart || is_lone),
             Kind::Mixed => is_worded && is_apart && is_text(sheet.cell(row, 0)),
-            _ => false,
+            Kind::Nothing => is_worded && is_apart && is_lone,
+            Kind::Data => false,
         }
     };
     let is_body = |&row: &usize| !sheet.is_blank(row) && !is_summary(row) && !is_footnote(row);
     (last_data..sheet.len()).rfind(is_body).unwrap_or(last_data) + 1
+}
+
+fn filled(sheet: &Sheet, row: usize) -> usize {
+    sheet.cells(row).filter(|cell| !cell.is_empty()).count()
 }

@@ -73,6 +73,15 @@ fn layouts() {
         "| year | flow |\n|---|---:|\n| 1871 | 7 |\n| 1872 | 3 |\n| 1873 | 9 |\n| 1874 | 4 |\n",
         "year,flow,notes\n1871,7,a;b\n1872,3,\"two\nlines, 2\"\n1873,9,a;b\n1874,4,gauge 12 at 3 m\n",
         "label,sales\nStore 101,7\nStore 102,3\nStore 103,9\nStore 104,4\n",
+        "site,flow\nA,7\nA,3\nA,9\nA,4\nTotal 1871-1874,23\nMax,9\n\n1) provisional\n",
+        "2023\nyear,flow\n1871,7\n1872,3\n1873,9\n1874,4\n",
+        ",0\n0,7\n1,3\n2,9\n3,4\n",
+        "Season,flow\n1874,4\n1873,9\n1872,3\n1871,7\n",
+        "a,flow\nFY1874,4\nFY1873,9\nFY1872,3\nFY1871,7\n",
+        "time,flow\n23:45,4\n23:30,9\n23:15,3\n23:00,7\n",
+        "quarter,flow\n1990-3,7\n1990-4,3\n1991-1,9\n1991-2,4\n",
+        "week,flow\n202052,7\n202053,3\n202101,9\n202102,4\n",
+        "store,flow\n# 1,7\n# 1,3\n# 1,9\n# 1,4\n",
         "station,Jahr,Wert\n12,1871,7\n12,1872,3\n12,1873,9\n12,1874,4\n",
         "year,month,cases\n1970,11,7\n1970,12,3\n1971,1,9\n1971,2,4\n",
         "date,time,load\n2020-01-01,22:00,7\n2020-01-01,23:00,3\n2020-01-02,00:00,9\n2020-01-02,01:00,4\n",
@@ -104,6 +113,8 @@ fn numbers() {
     assert_values("value\n1,5\n2,25\n7,5\n", "", "1.5 2.25 7.5");
     assert_values("1,5\n7,05\n2,5\n", "", "1.5 7.05 2.5");
     assert_values("1 120\n963\n1 210\n", "", "1120 963 1210");
+    assert_values("sales\n1,195\n2,254\n3,301\n", "--decimal point", "1195 2254 3301");
+    assert_values(&format!("{}\n24\n", "1\n3\n".repeat(6)), "", &["1 3"; 6].join(" "));
     assert_values("2.039\n1.775\n4.001\n", "", "2.039 1.775 4.001");
 }
 
@@ -111,6 +122,7 @@ fn numbers() {
 fn a_missing_row_is_never_dropped() {
     for (text, said) in [
         ("flow\n7\n3\n\n4\n", "1 value missing, from row 4"),
+        ("flow\n7\n3\n----\n4\n", "1 value missing, from row 4"),
         ("a,b\nx,7\nx,3\n,\nx,4\n", "1 value missing, from row 4"),
         ("year flow\n1871 7\n1872 3\n1873\n1874 4\n", "1 value missing, from row 4"),
         ("year,flow\n1871,7\n1872,3\n1873\n1874,4\n", "1 value missing, from row 4"),
@@ -130,6 +142,12 @@ fn dates() {
         ("Dec-99|Jan-00|Feb-00", "1999-12", "2000-02"),
         ("1949M12|1950M01|1950M02", "1949-12", "1950-02"),
         ("12/1949|01/1950|2/1950", "1949-12", "1950-02"),
+        ("12.1949|01.1950|02.1950", "1949-12", "1950-02"),
+        ("49-Dec|50-Jan|50-Feb", "1949-12", "1950-02"),
+        ("2009/10|2010/11|2011/12", "2009", "2011"),
+        ("4Q1949|1Q1950|2Q1950", "1949-Q4", "1950-Q2"),
+        ("2023-09-29|2023-10-31|2023-11-30|2023-12-29", "2023-09-29", "2023-12-29"),
+        ("1949-01-01T00:00:00+01:00|1949-02-01T00:00:00+01:00", "1949-01-01", "1949-02-01"),
         ("194912|195001|195002", "1949-12", "1950-02"),
         ("1949年12月|1950年1月|1950年2月", "1949-12", "1950-02"),
         ("1949.917|1950|1950.083|1950.167", "1949.917", "1950.167"),
@@ -179,6 +197,12 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         (dated("2024-01|2024-02|2042-03"), "row 4, column \"when\"", "--gaps missing"),
         (dated("Jan-30|Jan-31|Feb-01"), "row 4, column \"when\"", "years in full"),
         ("year,a,b\n1,5,2\n2,3,9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
+        ("year,a,b\n1,(5),2\n2,(3),9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
+        ("co2,gdp\n5,100.1\n3,95.2\n9,90.1\n4,85.3\n".into(), "\"co2\", \"gdp\"", "--column"),
+        ("week,v\n51,5\n52,3\n1,8\n2,4\n".into(), "row 4, column \"week\"", "--time"),
+        ("v,note\n5,ok\n6,\"\n7,\"\n9,ok\n".into(), "row 3", "never closed"),
+        ("1871,1,120\n1872,963\n1873,1,210\n".into(), "row 1", "thousands comma"),
+        ("month,2023\n1949-01,5\n1949-02,3\n".into(), "row 1", "--header 1"),
         ("3,5\n7,25\n2,5\n".into(), "\"column 1\", \"column 2\"", "--delimiter none"),
         ("year,v\n1,5\n2,1,200\n3,8\n".into(), "row 3 has 3 cells", "--delimiter"),
         ("year,v,note\n1,5,\n2,3,\"a\n3,8,\n4,9,\n".into(), "row 3", "never closed"),
@@ -186,6 +210,21 @@ fn doubt_gets_the_row_the_column_and_the_option() {
     ] {
         let message = format!("{:#}", read(text.as_str(), "").expect_err(&text));
         assert!(message.contains(place) && message.contains(option), "{text:?}: {message}");
+    }
+}
+
+#[test]
+fn a_guess_is_never_silent() {
+    for (text, said) in [
+        ("Jahr\tWert\n1871\t11.200\n1872\t11.600\n", "\"11.200\" is read as 11.2"),
+        ("Monat,v\nMärz 1960,5\nFebruar 1960,3\nJänner 1960,8\n", "taken in file order"),
+        ("FY,v\n1990,5\n1991,3\n1992,8\n1993,4\n", "\"FY\" is taken as the time"),
+        ("a,b\nx,7\nx,3\n\nx,4\n", "blank lines were passed over, from row 4"),
+        ("flow\ntbd\n7\n3\n", "(\"tbd\") is taken as a name"),
+        ("2023\n7\n3\n9\n4\n7\n3\n9\n4\n7\n3\n", "give --header 1"),
+    ] {
+        let read = read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error:#}"));
+        assert!(read.said.contains(said), "{text:?}: {}", read.said);
     }
 }
 

@@ -8,7 +8,8 @@ use super::calendar::Calendar;
 use super::date::{self, Convention, Moment, ORDERS, PIVOT, Style};
 use super::options::{DateOrder, Mark, word};
 use super::table::Table;
-use super::{number, quoted};
+use super::time_forms::{self, Respelling};
+use super::{Habits, number, quoted};
 
 /// The rows that are tried under each order of day and month.
 const SAMPLE_ROWS: usize = 20_000;
@@ -20,15 +21,20 @@ pub(super) struct TimeColumn {
     convention: Option<Convention>,
     /// The order of day and month, where the dates do not show it by their form.
     pub(super) order: Option<DateOrder>,
-    pub(super) has_short_years: bool,
+    /// The first year, if years have two digits.
+    pub(super) pivot: Option<i32>,
+    /// Whether the times may start again, as the weeks of a year do.
+    pub(super) may_wrap: bool,
+    respelling: Option<Respelling>,
 }
 
 impl TimeColumn {
-    /// `given` is the order from the command line, and `usual` that of an earlier file.
+    /// `given` is the order from the command line.
     pub(super) fn new(
         table: &Table,
         columns: &[usize],
-        (given, usual): (Option<DateOrder>, Option<DateOrder>),
+        given: Option<DateOrder>,
+        habits: &Habits,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let joiner = |(position, &column): (usize, &usize)| {
@@ -43,8 +49,21 @@ impl TimeColumn {
             (text, column)
         };
         let parts = columns.iter().enumerate().map(joiner).collect();
-        let mut this = Self { parts, convention: None, order: None, has_short_years: false };
+        let mut this = Self {
+            parts,
+            convention: None,
+            order: None,
+            pivot: None,
+            may_wrap: false,
+            respelling: None,
+        };
         let rows = table.present(columns[0]).take(SAMPLE_ROWS);
+        if let [column] = *columns {
+            let (name, mut cells) =
+                (table.names[column].to_lowercase(), rows.clone().map(|(_, cell)| cell));
+            this.respelling = time_forms::respelling(&name, cells.clone());
+            this.may_wrap = cells.next().is_some_and(|first| time_forms::may_wrap(&name, first));
+        }
         let cells: Vec<(usize, Cow<str>)> =
             rows.map(|(row, _)| (row, this.text(table, row))).collect();
         let count = |test: fn(&str) -> bool| cells.iter().filter(|(_, cell)| test(cell)).count();
@@ -62,16 +81,16 @@ impl TimeColumn {
             (None, None) => DateOrder::Dmy,
             (None, Some((row, cell))) => {
                 let place = format!("{}: {}", table.place(*row, columns[0]), quoted(cell));
-                choose_order(&cells, usual, &place, notes)?
+                choose_order(&cells, habits.dates, &place, notes)?
             }
         };
         let short_years =
             readings(&cells, order, PIVOT).filter_map(|moment| moment.short_year).collect();
-        let pivot = pivot_for(short_years);
-        if let Some(pivot) = pivot {
+        let pivot = pivot_for(short_years).map(|own| habits.first_year.unwrap_or(own));
+        if let Some(pivot) = pivot.filter(|_| habits.first_year.is_none()) {
             notes.push(format!("years of two digits are taken to run from {pivot}"));
         }
-        (this.order, this.has_short_years) = (given.or(open.map(|_| order)), pivot.is_some());
+        (this.order, this.pivot) = (given.or(open.map(|_| order)), pivot);
         this.convention = Some(Convention { order, pivot: pivot.unwrap_or(PIVOT) });
         Ok(this)
     }
@@ -82,7 +101,8 @@ impl TimeColumn {
 
     pub(super) fn text<'a>(&self, table: &'a Table, row: usize) -> Cow<'a, str> {
         if let [(_, column)] = self.parts[..] {
-            return table.sheet.cell(row, column).into();
+            let cell = table.sheet.cell(row, column);
+            return self.respelling.and_then(|form| form(cell)).map_or(cell.into(), Cow::Owned);
         }
         // A program that holds every number as a float writes a month as 1.0.
         let part = |&(joiner, column): &(&'a str, usize)| {
@@ -98,13 +118,21 @@ impl TimeColumn {
             None => read_number(&text).map(|time| (time, Style::Number)),
         };
         time.with_context(|| {
+            let empty = self
+                .parts
+                .iter()
+                .map(|part| part.1)
+                .find(|&column| table.sheet.cell(row, column).is_empty());
             let fault = match self.convention {
-                _ if text.is_empty() => "the time is missing".into(),
+                _ if empty.is_some() => "the time is missing".into(),
                 Some(_) => format!("{} is not a date like the others", quoted(&text)),
                 None => format!("{} is not a number like the other times", quoted(&text)),
             };
-            let place = table.place(row, self.first_column());
-            format!("{place}: {fault}; correct it, or give --time none to take the rows in order")
+            let (place, more) =
+                (table.place(row, empty.unwrap_or(self.first_column())), table.header_advice(row));
+            format!(
+                "{place}: {fault}; correct it, or give --time none to take the rows in order{more}"
+            )
         })
     }
 }

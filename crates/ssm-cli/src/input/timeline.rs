@@ -8,7 +8,7 @@ use super::date::{self, Style};
 use super::options::Gaps;
 use super::table::Table;
 use super::time_column::TimeColumn;
-use super::{counted, quoted};
+use super::{counted, number, quoted};
 use crate::limits;
 
 /// With more absent periods than this for each row, a mistyped time is the likelier cause.
@@ -22,6 +22,8 @@ pub(crate) struct Clock {
     style: Style,
     /// `None` if the times are uneven.
     calendar: Option<Calendar>,
+    /// The missing steps since the last value.
+    pub(crate) closing_gap: usize,
 }
 
 /// The time of each step, and the row that it came from.
@@ -42,6 +44,7 @@ pub(super) struct Policy {
     /// Where a saved model stopped.
     pub(super) resumed: Option<Clock>,
     pub(super) skips_seen: bool,
+    pub(super) value_column: usize,
 }
 
 impl Clock {
@@ -64,7 +67,12 @@ impl Clock {
 impl Timeline {
     /// Takes the rows as they come, counting from 1 or on from a saved model.
     pub(super) fn counting(rows: &[u32], resumed: Option<Clock>) -> Self {
-        let start = Clock { last: 0.0, style: Style::Number, calendar: Some(Calendar::COUNTING) };
+        let start = Clock {
+            last: 0.0,
+            style: Style::Number,
+            calendar: Some(Calendar::COUNTING),
+            closing_gap: 0,
+        };
         let clock = resumed.filter(|clock| clock.calendar.is_some()).unwrap_or(start);
         let times = (1..=rows.len()).map(|step| clock.ahead(step).unwrap_or(f64::NAN)).collect();
         Self {
@@ -97,7 +105,11 @@ impl Timeline {
             let stray = place(entries[index + 1].1);
             // Months and days, as in Jan-05, look like months and years.
             ensure!(
-                is_newest_first || !column.has_short_years || style == Style::Day,
+                is_newest_first || !column.may_wrap,
+                "{stray} starts the cycle again; name the year or the date too with --time, or give --time none"
+            );
+            ensure!(
+                is_newest_first || column.pivot.is_none() || style == Style::Day,
                 "{stray} is out of order; write the years in full, or give --time none"
             );
             warnings.push(match is_newest_first {
@@ -108,14 +120,34 @@ impl Timeline {
         }
         if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             bail!(
-                "{} repeats the time of row {}; give --by if the file holds several series, or --time \
-                 none to take the rows in order",
+                "{} repeats the time of row {}; give --by if the file holds several series, --time \
+                 with every column that makes the time, or --time none to take the rows in order",
                 place(pair[1].1),
                 table.sheet.number(pair[0].1 as usize)
             );
         }
         if let Some(clock) = policy.resumed {
+            let seen = entries.partition_point(|entry| entry.0 <= clock.last);
+            let is_filled_in = |&&(time, row): &&(f64, u32)| {
+                let steps_back =
+                    clock.calendar.and_then(|calendar| calendar.periods(time, clock.last));
+                steps_back
+                    .or((time == clock.last).then_some(0))
+                    .is_some_and(|steps| steps < clock.closing_gap)
+                    && !number::is_missing(table.sheet.cell(row as usize, policy.value_column))
+            };
+            if let Some(&(_, row)) = entries[..seen].iter().find(is_filled_in) {
+                bail!(
+                    "{} has a value, but the model has already taken that period as missing; save it \
+                     from a file that does not end in empty values",
+                    place(row)
+                );
+            }
             style = follow_on(&mut entries, style, clock, policy.skips_seen, &place)?;
+            warnings.extend(
+                (seen > 0)
+                    .then(|| format!("{} passed over, as already seen", counted(seen, "row"))),
+            );
         }
 
         let (times, rows): (Vec<f64>, Vec<u32>) = entries.into_iter().unzip();
@@ -213,7 +245,7 @@ impl Timeline {
     }
 
     pub(crate) fn clock_at(&self, step: usize) -> Clock {
-        Clock { last: self.times[step], style: self.style, calendar: self.calendar }
+        Clock { last: self.times[step], style: self.style, calendar: self.calendar, closing_gap: 0 }
     }
 
     /// The step at a time that the user names, by its label or by its text in the file.

@@ -81,7 +81,7 @@ fn text(value: &DataRef) -> String {
         DataRef::SharedString(text) => (*text).into(),
         DataRef::Bool(value) => u8::from(*value).to_string(),
         DataRef::DateTime(date) if date.is_duration() || !(1.0..3e6).contains(&date.as_f64()) => {
-            let seconds = date.as_f64() * 86_400.0;
+            let seconds = (date.as_f64() * 86_400e3).round() / 1e3;
             format!(
                 "{}:{:02}:{:06.3}",
                 (seconds / 3600.0).trunc(),
@@ -91,7 +91,9 @@ fn text(value: &DataRef) -> String {
         }
         DataRef::DateTime(date) => {
             let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
+            let text =
+                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}");
+            text.trim_end_matches(" 00:00:00.000").into()
         }
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),

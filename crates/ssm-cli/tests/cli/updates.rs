@@ -183,6 +183,12 @@ fn new_rows_must_follow_the_old_and_a_surprise_is_pointed_out() {
     assert!(result["warnings"][0].as_str().unwrap().contains("row 2, column \"count\""));
     folder.write("bare.txt", "2500\n");
     assert_same(&result, &folder.json("update model.json bare.txt"), 0.0);
+    folder.write("headless.csv", "01/02/2024;2500\n");
+    assert_same(&result, &folder.json("update model.json headless.csv"), 0.0);
+
+    folder.write("ahead.csv", rows("nile.csv", 0..80) + "1951,\n1952,\n");
+    folder.text("structural ahead.csv --save ahead.json");
+    folder.assert_refuses("update ahead.json @nile.csv --skip-seen", 1, "\"1951\" has a value");
 }
 
 #[test]
