@@ -94,7 +94,7 @@ pub(super) fn item() -> Result<Item> {
     let caption = "Both models on the same years. A higher log score is better. Parameters from the \
         whole series favour the hidden Markov model, which has nine to the other's one.";
     Ok(item
-        .table("earthquakes", caption, table)
+        .table("earthquake-scores", caption, table)
         .figure(
             "earthquakes",
             "The mean of each year's forecast, with parameters from the whole series.",

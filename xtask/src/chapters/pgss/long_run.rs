@@ -57,7 +57,7 @@ pub(super) fn item(effort: Effort) -> Result<Item> {
     Ok(Item::new("The three results", "constant mean, growing variance, collapse to zero")
         .note("The settings are ours: a rate that starts as Gamma(6.5, 1.2), and a discount of 0.75.")
         .figure("three-results", format!("Exact curves over {runs} simulated paths."), Figure::grid(3, panels))
-        .table("three-results", "The exact values. Ever rarer and larger counts keep the mean up.", table)
+        .table("exact-values", "The exact values. Ever rarer and larger counts keep the mean up.", table)
         .figure(
             "distributions",
             format!("The exact distribution over the simulated one. The forecast warns of the collapse {collapse}."),

@@ -52,5 +52,5 @@ pub(super) fn item() -> Result<Item> {
     Ok(Item::new("The discount and the prior", "what sets the pace")
         .note("The settings are ours.")
         .figure("settings", caption, Figure::grid(2, panels))
-        .table("settings", "The warning is for a 95% interval.", table))
+        .table("collapse", "The warning is for a 95% interval.", table))
 }
