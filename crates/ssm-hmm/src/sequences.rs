@@ -1,5 +1,6 @@
 //! One series, or several independent ones that share a model.
 
+use ndarray::ArrayView2;
 use ssm_core::internal::check;
 use ssm_core::{Error, Result, Series};
 
@@ -40,6 +41,17 @@ impl<'a> Sequences<'a> {
             *next += series.steps();
             Some((start, series))
         })
+    }
+
+    /// About `count` stretches of at most `length` steps, spread evenly through the data.
+    pub(crate) fn sample(&self, count: usize, length: usize) -> Sequences<'_> {
+        let stretches = self.0.iter().flat_map(|series| {
+            let size = series.dimension().max(1);
+            series.values().chunks(length * size).filter_map(move |values| {
+                ArrayView2::from_shape((values.len() / size, size), values).ok()
+            })
+        });
+        Sequences::new(stretches.step_by((self.steps() / (count * length)).max(1)))
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[f64]> {

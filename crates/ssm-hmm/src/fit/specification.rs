@@ -3,9 +3,9 @@
 use std::fmt;
 
 use ndarray::Array2;
-use ssm_core::Result;
 use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
 use ssm_core::internal::{check, settings::Settings};
+use ssm_core::{Error, FitStatus, Result};
 
 use super::data::Data;
 use super::{Fit, fitted, search};
@@ -14,6 +14,10 @@ use crate::model::MAX_STATES;
 use crate::{Hmm, Sequences};
 
 const MAX_CATEGORIES: usize = 1 << 20;
+/// On more steps than this, the starts are tried on a sample: so many stretches, of this length.
+const LONGEST_UNPILOTED: usize = 500_000;
+const PILOT_STRETCHES: usize = 100;
+const PILOT_STRETCH: usize = 1000;
 
 /// How the states follow one another. The counts are for m states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -194,8 +198,25 @@ impl<E: Estimable> Specification<E> {
         self.settings.check()?;
         let sequences = data.into();
         let data = Data::new(&sequences, prototype, self.states)?;
-        let search = search::Search::new(self, &data);
+        let piloted = self.piloted(&sequences)?;
+        let search = search::Search::new(piloted.as_ref().unwrap_or(self), &data);
         fitted::report(&search, search.run()?)
+    }
+
+    /// For a very long series, a search that begins at the best fit to a sample of it, and at one
+    /// other start.
+    fn piloted(&self, data: &Sequences) -> Result<Option<Self>> {
+        let is_default = self.start.is_none() && self.settings.starts.is_none() && self.states > 1;
+        if !is_default || data.steps() <= LONGEST_UNPILOTED {
+            return Ok(None);
+        }
+        match self.clone().standard_errors(false).fit(data.sample(PILOT_STRETCHES, PILOT_STRETCH)) {
+            Ok(fit) if fit.status() != FitStatus::Degenerate => {
+                Ok(Some(Self { start: Some(fit.model().clone()), ..self.clone() }.starts(2)))
+            }
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            _ => Ok(None),
+        }
     }
 
     pub(crate) fn prototype(&self) -> Result<&E> {

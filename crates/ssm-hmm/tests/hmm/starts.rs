@@ -53,3 +53,15 @@ fn a_narrow_state_that_lasts_or_lies_apart_is_real() {
         assert!(fit.model().emissions().iter().any(|state| state.sd() < 0.02), "{fit}");
     }
 }
+
+#[test]
+fn a_very_long_series_is_fitted_whole_after_a_search_on_a_sample() {
+    let rates = [2.0, 9.0].map(|rate| ssm_hmm::distribution::Poisson::new(rate).unwrap());
+    let truth =
+        Hmm::stationary(ssm_hmm::ndarray::array![[0.9, 0.1], [0.2, 0.8]], rates.to_vec()).unwrap();
+    let data = truth.simulate(500_001, &mut ssm_hmm::random::stream(1, 0)).unwrap().values;
+    let fit = Hmm::poisson(2).fit(&data).unwrap();
+    let from_truth = ssm_hmm::Specification::from_start(truth).fit(&data).unwrap();
+    assert_eq!(fit.summary().observations, 500_001);
+    approx::assert_abs_diff_eq!(fit.log_likelihood(), from_truth.log_likelihood(), epsilon = 1e-4);
+}
