@@ -5,7 +5,7 @@ use serde_json::Value;
 use ssm_grid::distribution::{Cauchy, Distribution, Normal};
 use ssm_grid::{Grid, Measurement, Model, RandomWalk, random::stream};
 
-use crate::{Prepared, Workload};
+use crate::{Prepared, RustPeer, Workload};
 
 const STEPS: usize = 400;
 const CELLS: usize = 800;
@@ -13,7 +13,12 @@ const RANGE: (f64, f64) = (-5.0, 5.0);
 const NOISE_SCALE: f64 = 0.006;
 
 pub(crate) const WORKLOADS: [Workload; 1] = [Workload {
-    baseline: Some(double_loops),
+    uses_python: false,
+    rust_peer: Some(RustPeer {
+        name: "plain double loops in Rust",
+        prepare: double_loops,
+        tolerance: 1e-8,
+    }),
     ..Workload::new("grid-smooth", STEPS, 50.0, smooth)
 }];
 

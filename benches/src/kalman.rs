@@ -6,7 +6,7 @@ use ssm_kalman::ndarray::Array2;
 use ssm_kalman::rand::Rng;
 use ssm_kalman::{Arima, LinearGaussian, Start, Structural, random::stream};
 
-use crate::{Prepared, Workload};
+use crate::{Prepared, RustPeer, Workload, adskalman};
 
 const LEVEL_STEPS: usize = 200_000;
 const SEASONAL_STEPS: usize = 10_000;
@@ -14,18 +14,40 @@ const DENSE_STEPS: usize = 2_000;
 const MISSING: f64 = 0.05;
 
 pub(crate) const WORKLOADS: [Workload; 6] = [
-    Workload { uses_r: true, ..Workload::new("kalman-level", LEVEL_STEPS, 3.0, level) },
-    Workload::new("kalman-seasonal", SEASONAL_STEPS, 10.0, || {
-        prepared(seasonal()?, SEASONAL_STEPS, likelihood)
-    }),
-    Workload::new("kalman-smooth", SEASONAL_STEPS, 15.0, || {
-        prepared(seasonal()?, SEASONAL_STEPS, smooth)
-    }),
+    Workload {
+        uses_r: true,
+        rust_peer: in_adskalman(1e-8, || {
+            prepared(level()?, LEVEL_STEPS, adskalman::likelihood::<1>)
+        }),
+        ..Workload::new("kalman-level", LEVEL_STEPS, 3.0, || {
+            prepared(level()?, LEVEL_STEPS, likelihood)
+        })
+    },
+    Workload {
+        rust_peer: in_adskalman(1e-6, || {
+            prepared(seasonal()?, SEASONAL_STEPS, adskalman::likelihood::<13>)
+        }),
+        ..Workload::new("kalman-seasonal", SEASONAL_STEPS, 10.0, || {
+            prepared(seasonal()?, SEASONAL_STEPS, likelihood)
+        })
+    },
+    Workload {
+        rust_peer: in_adskalman(1e-3, || {
+            prepared(seasonal()?, SEASONAL_STEPS, adskalman::smooth::<13>)
+        }),
+        ..Workload::new("kalman-smooth", SEASONAL_STEPS, 15.0, || {
+            prepared(seasonal()?, SEASONAL_STEPS, smooth)
+        })
+    },
     Workload::new("kalman-dense", DENSE_STEPS, 2.0, dense),
     // The peers' optimisers stop sooner, and their diffuse start is approximate.
     Workload { uses_r: true, tolerance: 1e-3, ..Workload::new("arima-fit", 1, 30.0, arima_fit) },
     Workload { uses_r: true, ..Workload::new("arima-auto", 1, 30.0, arima_auto) },
 ];
+
+const fn in_adskalman(tolerance: f64, prepare: fn() -> Result<Prepared>) -> Option<RustPeer> {
+    Some(RustPeer { name: "adskalman 0.18", prepare, tolerance })
+}
 
 type Work = fn(&LinearGaussian, &Array2<f64>) -> Result<Vec<f64>>;
 
@@ -51,11 +73,9 @@ fn smooth(model: &LinearGaussian, data: &Array2<f64>) -> Result<Vec<f64>> {
 }
 
 /// The start is known, since R's filter has no exact diffuse one.
-fn level() -> Result<Prepared> {
+fn level() -> Result<LinearGaussian> {
     let builder = LinearGaussian::builder().transition(1.0).state_covariance(0.1).design(1.0);
-    let model =
-        builder.observation_covariance(1.0).start(Start::known([0.0], Array2::eye(1))).build()?;
-    prepared(model, LEVEL_STEPS, likelihood)
+    Ok(builder.observation_covariance(1.0).start(Start::known([0.0], Array2::eye(1))).build()?)
 }
 
 fn seasonal() -> Result<LinearGaussian> {

@@ -1,5 +1,6 @@
 //! The benchmark workloads. Criterion and `cargo xtask bench-peers` time the same code.
 
+mod adskalman;
 pub mod grid;
 pub mod hmm;
 mod kalman;
@@ -24,8 +25,21 @@ pub struct Workload {
     pub tolerance: f64,
     /// Whether R is among the peers.
     pub uses_r: bool,
-    /// The same work in plain Rust, which stands in for the peers where none is faster.
-    pub baseline: Option<fn() -> Result<Prepared>>,
+    /// Whether Python libraries are.
+    pub uses_python: bool,
+    /// The same work by other Rust code.
+    pub rust_peer: Option<RustPeer>,
+}
+
+/// A peer that is timed in the same process.
+#[derive(Clone, Copy, Debug)]
+pub struct RustPeer {
+    /// Its name and version.
+    pub name: &'static str,
+    /// As [`Workload::prepare`].
+    pub prepare: fn() -> Result<Prepared>,
+    /// As [`Workload::tolerance`].
+    pub tolerance: f64,
 }
 
 impl Workload {
@@ -35,7 +49,16 @@ impl Workload {
         target: f64,
         prepare: fn() -> Result<Prepared>,
     ) -> Self {
-        Self { id, steps, target, prepare, tolerance: 1e-8, uses_r: false, baseline: None }
+        Self {
+            id,
+            steps,
+            target,
+            prepare,
+            tolerance: 1e-8,
+            uses_r: false,
+            uses_python: true,
+            rust_peer: None,
+        }
     }
 }
 

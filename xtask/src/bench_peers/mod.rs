@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use ssm_benches::{Prepared, Workload};
+use ssm_benches::{Prepared, RustPeer, Workload};
 use ssm_plot::Table;
 
 use crate::workspace;
@@ -44,7 +44,7 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
 
     let folder = workspace::target("bench-peers");
-    for workload in workloads.iter().filter(|workload| workload.baseline.is_none()) {
+    for workload in workloads.iter().filter(|workload| workload.uses_python) {
         python::install(&folder, workload.id)?;
     }
     if workloads.iter().any(|workload| workload.uses_r) {
@@ -86,13 +86,23 @@ fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
     let answer = (prepared.run)()?;
     // Our side is timed before and after the peers, in case the machine's load changes.
     let mut times = time(&prepared)?;
-    let peers = run_peers(workload, &prepared, folder)?;
-    for run in &peers {
-        check_agreement(&answer, &run.answer, workload.tolerance)
+    let others =
+        if workload.uses_python { run_scripts(workload, &prepared, folder)? } else { Vec::new() };
+    let mut peers: Vec<_> = others.into_iter().map(|run| (run, workload.tolerance)).collect();
+    if let Some(RustPeer { name, prepare, tolerance }) = workload.rust_peer {
+        let peer = prepare()?;
+        peers.push((
+            PeerRun { peer: name.into(), seconds: median(time(&peer)?), answer: (peer.run)()? },
+            tolerance,
+        ));
+    }
+    for (run, tolerance) in &peers {
+        check_agreement(&answer, &run.answer, *tolerance)
             .with_context(|| format!("{} disagrees", run.peer))?;
         eprintln!("{}: {} takes {:.2} ms", workload.id, run.peer, run.seconds * 1e3);
     }
-    let fastest = peers.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let fastest =
+        peers.into_iter().map(|(run, _)| run).min_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let PeerRun { peer, seconds: peer_seconds, .. } = fastest.context("no peer ran")?;
     times.extend(time(&prepared)?);
     let seconds = median(times);
@@ -109,13 +119,8 @@ fn script(name: &str) -> PathBuf {
     workspace::root().join("xtask/peers").join(name)
 }
 
-/// Has every peer that can do the workload do it.
-fn run_peers(workload: &Workload, prepared: &Prepared, folder: &Path) -> Result<Vec<PeerRun>> {
-    if let Some(prepare) = workload.baseline {
-        let baseline = prepare()?;
-        let (seconds, answer) = (median(time(&baseline)?), (baseline.run)()?);
-        return Ok(vec![PeerRun { peer: "plain double loops in Rust".into(), seconds, answer }]);
-    }
+/// Has every Python or R peer that can do the workload do it.
+fn run_scripts(workload: &Workload, prepared: &Prepared, folder: &Path) -> Result<Vec<PeerRun>> {
     let (request, reply) = (folder.join("request.json"), folder.join("reply.json"));
     let contents = serde_json::json!({
         "workload": workload.id,
