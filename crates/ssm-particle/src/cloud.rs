@@ -38,9 +38,8 @@ impl<S: State> Cloud<S> {
 
     /// Sets the weights from their logarithms.
     pub(crate) fn weigh(&mut self, step: usize, ln_weights: &[f64]) -> Result<Totals> {
-        self.weights.clear();
-        self.weights.extend_from_slice(ln_weights);
-        let totals = usable(step, weights::exponentiate(&mut self.weights))?;
+        self.weights.resize(ln_weights.len(), 0.0);
+        let totals = usable(step, weights::exponentiate_into(ln_weights, &mut self.weights))?;
         let (scale, weights) = (totals.sum.recip(), &mut self.weights);
         vectorized(
             #[inline(always)]

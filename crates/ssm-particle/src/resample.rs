@@ -1,12 +1,17 @@
 //! Drawing indices in proportion to weights.
 
+use fearless_simd::Level;
 use ssm_core::internal::{allocate, check};
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::Exp1;
 use ssm_core::{Error, Result};
 
-use crate::kernel::weights::last_positive;
+use crate::kernel::weights::{last_positive, running_maximum};
 use crate::particles::MAX_PARTICLES;
+
+/// Adding this to a number below 2^`FIXED_BITS` leaves the nearest integer in the low bits.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+const FIXED_BITS: u32 = 51;
 
 /// How parents are drawn. Under each, a particle's expected number of children is in proportion to
 /// its weight.
@@ -73,15 +78,14 @@ impl Resampling {
         let (weights, scale) = (&weights[..=last_positive(weights)], count as f64 / total);
         match self {
             Self::Systematic => {
-                let offset = 1.0 - rng.random::<f64>();
-                // With an offset of 1 the points would be the slices' upper ends, so stay below it.
-                let offset = offset.min(1.0 - 1e-9);
-                assign(
-                    weights,
-                    count,
-                    indices,
-                    running(|sum| (sum * scale + offset) as i64 as usize),
-                );
+                // Expected numbers of children in fixed point, which adds up sooner than floats do.
+                let bits = FIXED_BITS - count.max(1).next_power_of_two().ilog2();
+                let unit = (1u64 << bits) as f64;
+                let mut sum = (((1.0 - rng.random::<f64>()) * unit) as u64).min((1 << bits) - 1);
+                assign(weights, count, indices, |weight| {
+                    sum += (weight * (scale * unit) + ROUNDER).to_bits() - ROUNDER.to_bits();
+                    (sum >> bits) as usize
+                });
             }
             Self::Stratified => {
                 scratch.clear();
@@ -161,9 +165,5 @@ fn assign(
         start = children(weight).min(count);
     }
     indices.pop();
-    let mut parent = 0;
-    for index in indices {
-        parent = parent.max(*index);
-        *index = parent;
-    }
+    running_maximum(Level::new(), indices);
 }

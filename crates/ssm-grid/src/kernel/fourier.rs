@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
+use ssm_core::internal::simd::Aligned;
 
 use super::cells::{Cells, Span};
 use super::direct::SCALE;
@@ -19,14 +20,14 @@ use super::vector::{norm, vectorized};
 pub(super) struct Transform {
     forward: Arc<dyn Fft<f64>>,
     inverse: Arc<dyn Fft<f64>>,
-    turns: Vec<Complex64>,
-    spectrum: Vec<Complex64>,
+    turns: Aligned<Complex64>,
+    spectrum: Aligned<Complex64>,
     /// The weight of not moving. It can dwarf the others, so it stays out of their round-off.
     stay: f64,
     /// The error of any one result is at most this times the norm of the input.
     round_off: f64,
-    work: Vec<Complex64>,
-    scratch: Vec<Complex64>,
+    work: Aligned<Complex64>,
+    scratch: Aligned<Complex64>,
 }
 
 /// The least quick length n that exceeds the size of each of `moves`.
@@ -64,7 +65,8 @@ impl Transform {
         forward.process(&mut spectrum);
         spectrum.iter_mut().for_each(|term| *term /= length as f64);
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
-        let (work, scratch) = (vec![Complex64::ZERO; length], vec![Complex64::ZERO; scratch]);
+        let (work, scratch) = (Aligned::zeros(length), Aligned::zeros(scratch));
+        let (turns, spectrum) = (Aligned::from_slice(&turns), Aligned::from_slice(&spectrum));
         Self { forward, inverse, turns, spectrum, stay: weight(0), round_off, work, scratch }
     }
 
@@ -72,7 +74,8 @@ impl Transform {
     ///
     /// The two must overlap, and every move from one to the other must be among [`moves`].
     pub(super) fn convolve(&mut self, from: &Cells, to: &mut Cells) -> f64 {
-        let Self { turns, spectrum, work, scratch, stay, .. } = self;
+        let (turns, spectrum, stay) = (&*self.turns, &*self.spectrum, self.stay);
+        let (work, scratch) = (&mut *self.work, &mut *self.scratch);
         // Counted from here, every cell of `to` is in the first half, and so is a real part.
         let (origin, length) = (to.first, work.len());
         let early = from.span().within(Span { first: from.first, last: origin - 1 });
@@ -98,18 +101,18 @@ impl Transform {
         self.forward.process_with_scratch(work, scratch);
         vectorized(
             #[inline(always)]
-            || work.iter_mut().zip(&*spectrum).for_each(|(term, weight)| *term *= weight),
+            || work.iter_mut().zip(spectrum).for_each(|(term, weight)| *term *= weight),
         );
         self.inverse.process_with_scratch(work, scratch);
         vectorized(
             #[inline(always)]
             || {
-                for ((result, term), turn) in to.values.iter_mut().zip(&*work).zip(&*turns) {
+                for ((result, term), turn) in to.values.iter_mut().zip(&*work).zip(turns) {
                     *result = term.re * turn.re + term.im * turn.im;
                 }
                 let shared = to.span().within(from.span());
                 for (result, mass) in to.on_mut(shared).iter_mut().zip(from.on(shared)) {
-                    *result += *stay * mass;
+                    *result += stay * mass;
                 }
             },
         );

@@ -6,6 +6,10 @@ pub(crate) use ssm_core::internal::simd::passes::{greatest, least, norm, peak, s
 
 use super::FLOOR;
 
+/// Likelihoods are raised by the exponential of this, so that a product which matters cannot
+/// underflow while their sum is at least 1.
+const HEADROOM: f64 = 64.0;
+
 /// Multiplies each value by `scale`, or makes it zero if that would be below [`FLOOR`].
 pub(crate) fn rescale(values: &mut [f64], scale: f64) {
     let least = FLOOR / scale;
@@ -18,16 +22,23 @@ pub(crate) fn rescale(values: &mut [f64], scale: f64) {
 /// Bayes' rule: multiplies `probabilities` by the likelihoods and makes them sum to 1. Returns the
 /// log of the sum before that, which is not finite if the result is of no use.
 ///
-/// It goes through logarithms, as the likelihood may peak where the probabilities have underflowed.
+/// It goes through logarithms if the likelihood peaks where the probabilities may have underflowed.
 pub(crate) fn condition(
     level: Level,
     probabilities: &mut Vec<f64>,
     ln_likelihoods: &mut Vec<f64>,
 ) -> f64 {
-    let length = probabilities.len();
+    let (length, best) = (probabilities.len(), peak(ln_likelihoods));
+    let ln_best = ln_likelihoods
+        .get(best)
+        .copied()
+        .filter(|ln| ln.is_finite() && probabilities[best] > (-HEADROOM).exp());
     probabilities.resize(length.next_multiple_of(8), 0.0);
-    ln_likelihoods.resize(probabilities.len(), 0.0);
-    let (ln_peak, total) = dispatch!(level, simd => weigh(simd, probabilities, ln_likelihoods));
+    ln_likelihoods.resize(probabilities.len(), ln_best.unwrap_or(0.0));
+    let (ln_peak, total) = dispatch!(level, simd => match ln_best {
+        Some(ln_best) => multiply(simd, probabilities, ln_likelihoods, ln_best),
+        None => weigh(simd, probabilities, ln_likelihoods),
+    });
     probabilities.truncate(length);
     ln_likelihoods.truncate(length);
     rescale(probabilities, total.recip());
@@ -37,9 +48,29 @@ pub(crate) fn condition(
         {
             f64::NAN
         }
+        _ if ln_best.is_some() => ln_peak + (total * (-HEADROOM).exp()).ln(),
         _ if ln_peak.is_finite() => ln_peak + total.ln(),
         _ => ln_peak,
     }
+}
+
+/// As [`weigh`], where the greatest likelihood, `ln_best`, is at a cell of fair probability.
+#[inline(always)]
+fn multiply<S: Simd>(
+    simd: S,
+    probabilities: &mut [f64],
+    ln_likelihoods: &[f64],
+    ln_best: f64,
+) -> (f64, f64) {
+    let mut sums = f64x8::splat(simd, 0.0);
+    for (group, ln) in probabilities.chunks_exact_mut(8).zip(ln_likelihoods.chunks_exact(8)) {
+        let ln = f64x8::from_slice(simd, ln) - ln_best;
+        let factor = lanes::exp_in_range(simd, (ln + HEADROOM).max(FLOOR.ln() - 1.0));
+        let product = ln.is_nan().select(ln, factor) * f64x8::from_slice(simd, group);
+        sums += product;
+        product.store_slice(group);
+    }
+    (ln_best, sums.reduce_sum())
 }
 
 /// Returns the log of the greatest product, and the sum of the products over that.

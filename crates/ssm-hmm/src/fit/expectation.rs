@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2};
 use ssm_core::Result;
+use ssm_core::internal::simd::passes::sum;
 
 use super::data::Data;
 use crate::Hmm;
@@ -69,12 +70,19 @@ impl<'a> Expectation<'a> {
         let (states, count) = (self.first.len(), self.data.observations());
         self.occupancy.fill(0.0);
         for (run, steps) in self.data.steps.chunks(RUN).enumerate() {
-            for (state, occupancy) in self.occupancy.iter_mut().enumerate() {
+            for state in 0..states {
                 let weights = &mut self.weights[state * count + run * RUN..][..steps.len()];
-                for (weight, step) in weights.iter_mut().zip(steps) {
-                    *weight = self.smoothed[step * states + state];
+                if steps[steps.len() - 1] - steps[0] < steps.len() {
+                    // With no gap, there is no index to look up or to check.
+                    let rows = self.smoothed[steps[0] * states..].chunks_exact(states);
+                    weights.iter_mut().zip(rows).for_each(|(weight, row)| *weight = row[state]);
+                } else {
+                    let pairs = weights.iter_mut().zip(steps);
+                    pairs.for_each(|(weight, step)| *weight = self.smoothed[step * states + state]);
                 }
-                *occupancy += ndarray::aview1(weights).sum();
+            }
+            for (state, occupancy) in self.occupancy.iter_mut().enumerate() {
+                *occupancy += sum(&self.weights[state * count + run * RUN..][..steps.len()]);
             }
         }
     }

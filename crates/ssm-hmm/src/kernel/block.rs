@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
-use ssm_core::internal::simd::lanes;
 use ssm_core::internal::simd::row::{Row, transpose};
+use ssm_core::internal::simd::{Aligned, lanes};
 
 use super::Problem;
 
@@ -25,7 +25,7 @@ pub(super) struct Block<S: Simd> {
     simd: S,
     states: usize,
     /// The log-likelihoods of the block, one state after another.
-    by_state: Vec<[f64; GROUP]>,
+    by_state: Aligned<f64>,
     groups: usize,
     /// The largest log-likelihood of each step so far, summed by lane.
     peaks: f64x8<S>,
@@ -37,7 +37,7 @@ impl<S: Simd> Block<S> {
     pub(super) fn new(simd: S, problem: &Problem) -> Self {
         let states = problem.states();
         let groups = (BLOCK_VALUES / states).clamp(64, 256).min(problem.steps).div_ceil(GROUP);
-        let (by_state, peaks) = (vec![[0.0; GROUP]; states * groups], f64x8::splat(simd, 0.0));
+        let (by_state, peaks) = (Aligned::zeros(states * groups * GROUP), f64x8::splat(simd, 0.0));
         Self { simd, states, by_state, groups, peaks, any_nan: peaks.is_nan() }
     }
 
@@ -51,8 +51,8 @@ impl<S: Simd> Block<S> {
     /// here, in logarithms, because it may hold zeros.
     #[inline(always)]
     pub(super) fn evaluate(&mut self, problem: &Problem, steps: Range<usize>) {
-        for (state, column) in self.by_state.chunks_exact_mut(self.groups).enumerate() {
-            let (column, count) = (column.as_flattened_mut(), steps.len());
+        for (state, column) in self.by_state.chunks_exact_mut(self.groups * GROUP).enumerate() {
+            let count = steps.len();
             (problem.densities)(state, steps.clone(), &mut column[..count]);
             column[count..count.next_multiple_of(GROUP)].fill(0.0);
             if steps.start == 0 {
@@ -73,7 +73,8 @@ impl<S: Simd> Block<S> {
         rows: &mut [f64],
     ) {
         let (simd, width) = (self.simd, R::width(self.states));
-        let (by_state, rows) = (&self.by_state[group..], &mut rows[..GROUP * width]);
+        let (by_state, rows) =
+            (&self.by_state.as_chunks::<GROUP>().0[group..], &mut rows[..GROUP * width]);
         let mut peak = f64x8::splat(simd, f64::NEG_INFINITY);
         for state in 0..self.states {
             let values = f64x8::from_slice(simd, &by_state[state * self.groups]);

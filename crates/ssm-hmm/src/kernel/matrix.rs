@@ -112,6 +112,25 @@ impl<S: Simd, R: Row<S>, A: Algebra> Matrix<S, R, A> {
             }
         }
     }
+}
+
+impl<S: Simd, R: Row<S>> Matrix<S, R, SumProduct> {
+    /// Multiplies `row` by `vector` in place, and sets `vector` to that times this matrix.
+    ///
+    /// A recursion waits on `vector`, so for few states it stays in its register.
+    #[inline(always)]
+    pub(super) fn weigh_and_premultiply(&self, row: &mut [f64], vector: &mut R::Vectors) {
+        for (values, factor) in row.chunks_exact_mut(R::LANES).zip(vector.as_mut()) {
+            *factor *= R::Vector::from_slice(self.simd, values);
+            factor.store_slice(values);
+        }
+        if R::LANES > 4 {
+            return self.premultiply(row, vector);
+        }
+        let (factors, rows) = (vector.as_ref()[0], &self.vectors[..4]);
+        vector.as_mut()[0] = rows[0].mul_add(factors[0], rows[1] * factors[1])
+            + rows[2].mul_add(factors[2], rows[3] * factors[3]);
+    }
 
     /// Adds `left[i] * right[j]` to each entry.
     #[inline(always)]
@@ -122,7 +141,7 @@ impl<S: Simd, R: Row<S>, A: Algebra> Matrix<S, R, A> {
             for (&factor, row) in left.iter().zip(rows) {
                 let factor = R::Vector::splat(self.simd, factor);
                 for k in 0..R::TILE {
-                    row[k] = A::multiply_add(factor, right[k], row[k]);
+                    row[k] = factor.mul_add(right[k], row[k]);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use ndarray::Array2;
-use ssm_core::internal::simd::row::Row;
+use ssm_core::internal::simd::{Aligned, row::Row};
 
 use super::block::{Block, GROUP};
 use super::matrix::{Matrix, SumProduct};
@@ -30,14 +30,14 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
     let transition =
         Matrix::<S, R, SumProduct>::new(simd, states, |i, j| problem.transition[[i, j]]);
     let mut block = Block::new(simd, problem);
-    let mut rows = vec![0.0; GROUP * width];
+    let rows = &mut Aligned::zeros(GROUP * width)[..GROUP * width];
     let (mut predicted, mut lowest) = (R::splat(simd, states, 1.0), R::splat(simd, states, 1.0));
     let (mut log_likelihood, mut scale) = (0.0, 1.0f64);
 
     for steps in block.ranges(problem.steps) {
         block.evaluate(problem, steps.clone());
         for (group, first) in steps.clone().step_by(GROUP).enumerate() {
-            block.write_rows::<R, false>(group, &mut rows);
+            block.write_rows::<R, false>(group, rows);
             if first.is_multiple_of(RUN) && first > 0 {
                 scale *= normalize(predicted.as_mut());
                 if scale < FLOOR {
@@ -46,10 +46,7 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
             }
             let rows = &mut rows[..GROUP.min(steps.end - first) * width];
             for row in rows.chunks_exact_mut(width) {
-                for (values, &predicted) in row.chunks_exact_mut(R::LANES).zip(predicted.as_ref()) {
-                    (R::Vector::from_slice(simd, values) * predicted).store_slice(values);
-                }
-                transition.premultiply(row, &mut predicted);
+                transition.weigh_and_premultiply(row, &mut predicted);
                 for (lowest, &predicted) in lowest.as_mut().iter_mut().zip(predicted.as_ref()) {
                     *lowest = lowest.min(predicted);
                 }
@@ -106,8 +103,7 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
         Matrix::<S, R, SumProduct>::new(simd, states, |i, j| problem.transition[[j, i]]);
     let mut flows = Matrix::<S, R, SumProduct>::new(simd, states, |_, _| 0.0);
     let (mut future, mut ratio) = (R::splat(simd, states, 0.0), R::splat(simd, states, 0.0));
-    let mut ratio_values = vec![0.0; width];
-    let ratio_values = &mut ratio_values[..width];
+    let ratio_values = &mut Aligned::zeros(width)[..width];
 
     // γ is `filtered` times `future`. Keeping them apart takes a product off the critical path.
     let (earlier, last) = rows.split_at_mut(rows.len() - width);
@@ -125,13 +121,14 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
             for (k, values) in ratio_values.chunks_exact_mut(R::LANES).enumerate() {
                 // The floor only keeps the padding from becoming 0/0.
                 let predicted = ratio.as_ref()[k].max(FLOOR);
-                ratio.as_mut()[k] = filtered.as_ref()[k] / predicted * future.as_ref()[k];
-                ratio.as_ref()[k].store_slice(values);
+                let share = filtered.as_ref()[k] / predicted;
+                share.store_slice(values);
+                ratio.as_mut()[k] = share * future.as_ref()[k];
             }
             if moves.is_some() {
                 flows.add_outer_product(row, &ratio);
             }
-            transposed.premultiply(ratio_values, &mut future);
+            transposed.weigh_and_premultiply(ratio_values, &mut future);
             for (k, values) in row.chunks_exact_mut(R::LANES).enumerate() {
                 filtered.as_mut()[k] = R::Vector::from_slice(simd, values);
                 (filtered.as_ref()[k] * future.as_ref()[k]).min(1.0).store_slice(values);

@@ -60,9 +60,11 @@ impl<R: Real> Arma<R> {
                 lagged.push((size - lag, coefficient));
             }
         }
-        let (mut variance, mut cross) = (self.autocovariances[0], self.autocovariances[1..].to_vec());
+        let (mut variance, mut cross) =
+            (self.autocovariances[0], self.autocovariances[1..].to_vec());
         let mut change = [&cross[..], &[zero]].concat();
-        let (mut means, mut errors) = (vec![zero; columns.len() * (size + 1)], vec![zero; columns.len()]);
+        let (mut means, mut errors) =
+            (vec![zero; columns.len() * (size + 1)], vec![zero; columns.len()]);
         let (cross, change) = (&mut cross[..size], &mut change[..=size]);
 
         let (mut precision, mut is_steady) = (one / variance, false);
@@ -83,7 +85,8 @@ impl<R: Real> Arma<R> {
                 precision = one / variance;
                 extend(change, &lagged);
                 for i in 0..size {
-                    (cross[i], change[i]) = (cross[i] - share * change[i + 1], change[i + 1] - share * cross[i]);
+                    (cross[i], change[i]) =
+                        (cross[i] - share * change[i + 1], change[i + 1] - share * cross[i]);
                 }
                 if step % 16 == 15 {
                     is_steady = true;

@@ -3,7 +3,7 @@
 //! The search moves each polynomial's partial autocorrelations between -1 and 1, which keeps the
 //! model stationary and invertible.
 
-use ssm_core::internal::estimate::on_boundary;
+use ssm_core::internal::{check, estimate::on_boundary};
 use ssm_core::rand::Rng;
 use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
 
@@ -49,7 +49,7 @@ impl Arima {
         let mut summary = FitSummary::new(
             self.to_string(),
             climb.status(),
-            pass.log_likelihood(),
+            check::finite("the log-likelihood", pass.log_likelihood())?,
             names.len(),
             observations,
         );

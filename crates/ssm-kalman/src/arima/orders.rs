@@ -96,7 +96,9 @@ impl Orders {
 
     pub(super) fn arma(&self, coefficients: &[f64]) -> Result<Arma> {
         let reason = "its autoregression is not stationary, or too nearly so to compute";
-        Some(self.any_arma(1.0, coefficients)).filter(Arma::is_stationary).ok_or_else(|| Error::undefined("the model", reason))
+        Some(self.any_arma(1.0, coefficients))
+            .filter(Arma::is_stationary)
+            .ok_or_else(|| Error::undefined("the model", reason))
     }
 
     /// (1 - B)^d (1 - B^s)^D.

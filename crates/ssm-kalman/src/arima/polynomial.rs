@@ -1,6 +1,5 @@
 //! Polynomials in the lag operator, as their coefficients from the constant term up.
 
-
 use super::real::{Real, dot};
 
 /// The product of `short`, taken in powers of the `period`-th lag, and `long`.
@@ -31,7 +30,8 @@ fn step_up<R: Real>(coefficients: &mut Vec<R>, partial: R) {
     let order = coefficients.len();
     for i in 0..order.div_ceil(2) {
         let (near, far) = (coefficients[i], coefficients[order - 1 - i]);
-        (coefficients[i], coefficients[order - 1 - i]) = (near - partial * far, far - partial * near);
+        (coefficients[i], coefficients[order - 1 - i]) =
+            (near - partial * far, far - partial * near);
     }
     coefficients.push(partial);
 }
@@ -41,7 +41,9 @@ fn step_up<R: Real>(coefficients: &mut Vec<R>, partial: R) {
 #[inline(always)]
 pub(crate) fn from_partials<R: Real>(partials: &[R]) -> Vec<R> {
     let mut coefficients = Vec::with_capacity(partials.len());
-    for &partial in partials { step_up(&mut coefficients, partial); }
+    for &partial in partials {
+        step_up(&mut coefficients, partial);
+    }
     coefficients
 }
 
@@ -49,7 +51,7 @@ pub(crate) fn from_partials<R: Real>(partials: &[R]) -> Vec<R> {
 #[inline(always)]
 fn inflation<R: Real>(partial: R) -> R {
     let one = partial.like(1.0);
-one / ((one - partial) * (one + partial))
+    one / ((one - partial) * (one + partial))
 }
 
 /// The partial autocorrelations of an autoregression. The first is NaN unless it is stationary.
@@ -61,7 +63,8 @@ fn to_partials<R: Real>(coefficients: &[R]) -> Vec<R> {
         let (partial, scale) = (values[order], inflation(values[order]));
         for i in 0..order.div_ceil(2) {
             let (near, far) = (values[i], values[order - 1 - i]);
-            (values[i], values[order - 1 - i]) = ((near + partial * far) * scale, (far + partial * near) * scale);
+            (values[i], values[order - 1 - i]) =
+                ((near + partial * far) * scale, (far + partial * near) * scale);
         }
     }
     values
@@ -69,7 +72,8 @@ fn to_partials<R: Real>(coefficients: &[R]) -> Vec<R> {
 
 /// Whether every root of 1 - c₁ B - c₂ B² - ... lies further than `radius` from zero.
 pub(super) fn has_roots_beyond(coefficients: &[f64], radius: f64) -> bool {
-    let scaled: Vec<f64> = coefficients.iter().zip(1..).map(|(value, lag)| value * radius.powi(lag)).collect();
+    let scaled: Vec<f64> =
+        coefficients.iter().zip(1..).map(|(value, lag)| value * radius.powi(lag)).collect();
     !to_partials(&scaled).iter().any(|partial| partial.is_nan())
 }
 
@@ -87,7 +91,11 @@ pub(super) fn autocovariances<R: Real>(one: R, coefficients: &[R], count: usize)
         if let Some(&partial) = partials.get(lag - 1) {
             step_up(&mut predictor, partial);
         }
-        values[lag] = if predictor.is_empty() { one.like(0.0) } else { dot(&predictor, values[..lag].iter().rev()) };
+        values[lag] = if predictor.is_empty() {
+            one.like(0.0)
+        } else {
+            dot(&predictor, values[..lag].iter().rev())
+        };
     }
     values
 }

@@ -35,7 +35,7 @@ impl<R: Real> Products<R> {
     const RUN: usize = 1024;
 
     pub(super) fn new(size: usize, zero: R) -> Self {
-let zeros = vec![zero; size * size];
+        let zeros = vec![zero; size * size];
         Self { size, sums: zeros.clone(), recent: zeros, terms: 0 }
     }
 
@@ -54,7 +54,7 @@ let zeros = vec![zero; size * size];
     }
 
     #[inline(always)]
-fn flush(&mut self) {
+    fn flush(&mut self) {
         for (sum, recent) in self.sums.iter_mut().zip(&mut self.recent) {
             *sum = *sum + std::mem::replace(recent, sum.like(0.0));
         }
@@ -62,16 +62,17 @@ fn flush(&mut self) {
 
     /// The residual sum of squares of the last column, by elimination.
     #[inline(always)]
-pub(super) fn last_given_the_rest(mut self) -> R {
+    pub(super) fn last_given_the_rest(mut self) -> R {
         self.flush();
         let Self { size, mut sums, .. } = self;
         for pivot in 0..size {
             for i in pivot + 1..size {
                 let share = sums[i * size + pivot] / sums[pivot * size + pivot];
-                for j in pivot + 1..=i { sums[i * size + j] = sums[i * size + j] - share * sums[j * size + pivot]; }
+                for j in pivot + 1..=i {
+                    sums[i * size + j] = sums[i * size + j] - share * sums[j * size + pivot];
+                }
             }
         }
         sums[size * size - 1]
     }
 }
-

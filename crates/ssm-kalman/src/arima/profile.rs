@@ -75,7 +75,7 @@ impl<'a> Profile<'a> {
             .all(present)
             .then(|| columns.map(|column| orders.difference(&column[span.clone()])).collect());
         let orthogonal = Option::clone(&differenced).map(orthogonalize);
-Self { orders, values, regressors, differenced, orthogonal }
+        Self { orders, values, regressors, differenced, orthogonal }
     }
 
     pub(super) fn pass(&self, coefficients: &[f64]) -> Result<Pass> {
@@ -100,7 +100,8 @@ Self { orders, values, regressors, differenced, orthogonal }
     fn without_gaps(&self, arma: &Arma, columns: &[Vec<f64>]) -> Result<Pass> {
         let coefficients = columns.len() - 1;
         let (mut totals, mut regression) = (Totals::default(), Regression::new(coefficients));
-        let mut sizes: Vec<f64> = self.regressors.columns.iter().map(|column| largest(column)).collect();
+        let mut sizes: Vec<f64> =
+            self.regressors.columns.iter().map(|column| largest(column)).collect();
         arma.predict(columns, |errors, variance, _| {
             let value = errors[coefficients];
             totals.add(regression.absorb(errors, &mut sizes, value, variance));
@@ -111,16 +112,25 @@ Self { orders, values, regressors, differenced, orthogonal }
         }
     }
 
-    fn side_by_side(&self, level: Level, points: &[Vec<f64>], columns: &[Vec<f64>]) -> Vec<Option<f64>> {
+    fn side_by_side(
+        &self,
+        level: Level,
+        points: &[Vec<f64>],
+        columns: &[Vec<f64>],
+    ) -> Vec<Option<f64>> {
         let mut values = Vec::with_capacity(points.len());
         for group in points.chunks(8) {
-            let across = |index: usize| std::array::from_fn::<_, 8, _>(|lane| group[lane % group.len()][index]);
+            let across = |index: usize| {
+                std::array::from_fn::<_, 8, _>(|lane| group[lane % group.len()][index])
+            };
             let found = dispatch!(level, simd => {
                 let lanes = |index| f64x8::from_slice(simd, &across(index));
                 let partials: Vec<_> = (0..group[0].len()).map(lanes).collect();
                 self.quickly(f64x8::splat(simd, 1.0), &partials, columns).to_array()
             });
-            values.extend(found[..group.len()].iter().map(|&value| value.is_finite().then_some(value)));
+            values.extend(
+                found[..group.len()].iter().map(|&value| value.is_finite().then_some(value)),
+            );
         }
         values
     }
@@ -137,13 +147,17 @@ Self { orders, values, regressors, differenced, orthogonal }
             #[inline(always)]
             |errors, variance, precision| {
                 products.add(errors, precision);
-                determinant = determinant * variance;
+                // No prediction can beat the unit noise, unless rounding has ruined the recursion.
+                determinant = determinant * variance.provided(|variance| variance > 0.5);
                 if determinant.exceeds(1e200) {
-                    (ln_determinant, determinant) = (ln_determinant + determinant.map(f64::ln), one);
+                    (ln_determinant, determinant) =
+                        (ln_determinant + determinant.map(f64::ln), one);
                 }
             },
         );
-        let spread = products.last_given_the_rest().map(|squares| count * ((TAU * squares / count).ln() + 1.0));
+        let spread = products
+            .last_given_the_rest()
+            .map(|squares| count * ((TAU * squares / count).ln() + 1.0));
         (spread + ln_determinant + determinant.map(f64::ln)) * one.like(-0.5)
     }
 }
@@ -170,7 +184,7 @@ impl Likelihood for Profile<'_> {
 mod tests {
     use approx::assert_relative_eq;
     use ssm_core::internal::simd::available_levels;
-use ssm_core::{rand::Rng, random::stream};
+    use ssm_core::{rand::Rng, random::stream};
 
     use super::*;
 
@@ -207,7 +221,8 @@ use ssm_core::{rand::Rng, random::stream};
             let alone = profile.value(&partials);
             assert_relative_eq!(alone.unwrap(), general.log_likelihood(), max_relative = 1e-9);
             for level in available_levels().into_iter().chain([Level::fallback()]) {
-                let values = profile.side_by_side(level, &points, profile.orthogonal.as_ref().unwrap());
+                let values =
+                    profile.side_by_side(level, &points, profile.orthogonal.as_ref().unwrap());
                 assert_eq!((values[0], values[2]), (alone, alone));
                 assert!(lags[0] + lags[2] == 0 || values[1].is_none());
             }

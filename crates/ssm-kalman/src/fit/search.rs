@@ -29,13 +29,16 @@ pub(crate) trait Likelihood: Sync {
     ) -> Option<f64> {
         let mut points = vec![values.to_vec(); 1 + 2 * values.len()];
         for (index, pair) in points[1..].chunks_exact_mut(2).enumerate() {
-            (pair[0][index], pair[1][index]) = estimate::bracket(parameters[index].domain, values[index]);
+            (pair[0][index], pair[1][index]) =
+                estimate::bracket(parameters[index].domain, values[index]);
         }
         // `differentiate` asks for these points, in this order.
         let mut heights = self.values(&points).into_iter();
         let centre = heights.next()??;
         for (index, slope) in gradient.iter_mut().enumerate() {
-            *slope = estimate::differentiate(parameters, (values, centre), index, &mut |_| heights.next()?)?;
+            *slope = estimate::differentiate(parameters, (values, centre), index, &mut |_| {
+                heights.next()?
+            })?;
         }
         Some(centre)
     }

@@ -1,6 +1,7 @@
 //! The smoothing recursions (de Jong 1989), given the estimate of δ and then allowing for its error.
 
 use ndarray::{Array2, aview1};
+use ssm_core::internal::simd::Aligned;
 use ssm_core::{Result, Series};
 
 use super::forward::SYMMETRY_PERIOD;
@@ -28,7 +29,7 @@ pub(crate) struct Backward<'a> {
     /// What all the data say of δ, if that leaves part of it undetermined.
     incomplete: Option<Regression>,
     /// r: the gradient of the later observations' log-likelihood with respect to the state.
-    pub(crate) gradient: Vec<f64>,
+    pub(crate) gradient: Aligned<f64>,
     /// N: its curvature, given δ.
     pub(crate) curvature: Matrix,
     /// How r falls with the standardised error in δ.
@@ -43,7 +44,7 @@ pub(crate) struct Backward<'a> {
     dynamics: Dynamics,
     measurements: Measurements,
     scratch: [Matrix; 3],
-    rows: [Vec<f64>; 2],
+    rows: [Aligned<f64>; 2],
 }
 
 impl<'a> Backward<'a> {
@@ -140,7 +141,7 @@ impl<'a> Backward<'a> {
         let state = &stretch.states[step - stretch.first_step];
         state.covariance.premultiply(&self.gradient, row);
         mean.iter_mut()
-            .zip(state.mean.iter().zip(&*row))
+            .zip(state.mean.iter().zip(row.iter()))
             .for_each(|(mean, (filtered, shift))| *mean = filtered + shift);
 
         if diffuse > 0 {
@@ -165,7 +166,7 @@ impl<'a> Backward<'a> {
         if covariance.len() == states && diffuse == 0 && !may_cancel_next && !self.has_later {
             self.curvature.half_quadratic_forms(&state.covariance, row);
             for ((variance, half), prior) in
-                covariance.iter_mut().zip(&*row).zip(state.covariance.diagonal())
+                covariance.iter_mut().zip(row.iter()).zip(state.covariance.diagonal())
             {
                 *variance = (prior - 2.0 * half).max(0.0);
             }
@@ -238,7 +239,7 @@ impl<'a> Backward<'a> {
                     coupling.premultiply(gain, product);
                     shift
                         .iter_mut()
-                        .zip(&*product)
+                        .zip(product.iter())
                         .for_each(|(own, later)| *own = *own / variance - later);
                     loadings
                         .iter()

@@ -1,5 +1,6 @@
 //! The Kalman filter.
 
+use ssm_core::internal::simd::Aligned;
 use ssm_core::{Error, Result};
 
 use super::exact::{
@@ -54,7 +55,7 @@ pub(crate) struct Forward {
     dynamics: Dynamics,
     measurements: Measurements,
     /// The last gain for each series, as padded rows, and the variance that went with it.
-    gains: Vec<f64>,
+    gains: Aligned<f64>,
     variances: Vec<f64>,
     /// Whether the covariance has stopped changing, so that those can be used again.
     steady: bool,
@@ -64,8 +65,8 @@ pub(crate) struct Forward {
     scratch: Matrix,
     moments: Moments,
 
-    row: Vec<f64>,
-    exposure: Vec<f64>,
+    row: Aligned<f64>,
+    exposure: Aligned<f64>,
     pivot: Vec<f64>,
 }
 
@@ -75,7 +76,7 @@ impl Forward {
         Self {
             dynamics: Dynamics::new(model, false),
             measurements: Measurements::new(model),
-            gains: scratch.zero_row().repeat(model.dimension()),
+            gains: Aligned::zeros(model.dimension() * scratch.zero_row().len()),
             variances: vec![0.0; model.dimension()],
             steady: false,
             may_be_exact: model.may_be_exact,
@@ -212,7 +213,7 @@ impl Forward {
         let gain = &self.gains[series * self.row.len()..][..self.row.len()];
         let innovation =
             self.measurements.targets[series] - self.measurements.signal(series, &state.mean);
-        add_scaled(&mut state.mean, innovation, gain);
+        state.covariance.add_scaled_row(&mut state.mean, innovation, gain);
 
         let diffuse = state.diffuse();
         let mut outcome = Outcome::Predicted { innovation, variance };
@@ -278,10 +279,14 @@ impl Forward {
         let sds =
             (noise == 0.0 && self.may_be_exact).then(|| rounding_sds(state, loadings, variance));
         match &mut state.factor {
-            Some(factor) => square_root::condition(factor, cross, &self.exposure, noise, variance),
-            None => state.covariance.add_outer(-precision, cross, cross),
+            Some(factor) => {
+                square_root::condition(factor, cross, &self.exposure, noise, variance);
+                gain.iter_mut()
+                    .zip(cross.iter())
+                    .for_each(|(gain, cross)| *gain = cross * precision);
+            }
+            None => state.covariance.condition(cross, precision, gain),
         }
-        gain.iter_mut().zip(&*cross).for_each(|(gain, cross)| *gain = cross * precision);
         if let Some(sds) = sds {
             clear_known_directions(state, &sds);
         } else if noise == 0.0 {

@@ -3,6 +3,7 @@
 //! A covariance for every step would not fit in the cache, or for a long series in memory. So the
 //! first pass keeps only checkpoints, and each stretch is filtered again just before it is smoothed.
 
+use ssm_core::internal::simd::Aligned;
 use ssm_core::{Result, Series};
 
 use super::forward::{Forward, Observer, Update};
@@ -36,7 +37,7 @@ pub(super) struct Stretch {
 #[derive(Clone)]
 pub(super) struct Snapshot {
     pub(super) shrinkage: f64,
-    pub(super) mean: Vec<f64>,
+    pub(super) mean: Aligned<f64>,
     pub(super) covariance: Matrix,
     pub(super) columns: Matrix,
 }

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use fearless_simd::Level;
 use ndarray::Array2;
-use ssm_core::internal::simd::row::width;
+use ssm_core::internal::simd::{Aligned, row::width};
 use ssm_core::with_row_type;
 
 use super::products;
@@ -29,22 +29,18 @@ pub(crate) fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
 }
 
 /// A square matrix. Indexing gives a row, padded with zeros to a whole number of vectors.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Matrix {
     size: usize,
     width: usize,
-    buffer: Vec<f64>,
-    /// Where the first row starts, on a cache line.
-    start: usize,
+    buffer: Aligned<f64>,
     level: Level,
 }
 
 impl Matrix {
     pub(crate) fn zeros(size: usize) -> Self {
         let width = width(size);
-        let buffer = vec![0.0; width * width + 8];
-        let start = buffer.as_ptr().align_offset(64).min(8);
-        Self { size, width, buffer, start, level: Level::new() }
+        Self { size, width, buffer: Aligned::zeros(width * width), level: Level::new() }
     }
 
     #[inline(always)]
@@ -64,8 +60,8 @@ impl Matrix {
     }
 
     /// A zero vector as long as a padded row.
-    pub(crate) fn zero_row(&self) -> Vec<f64> {
-        vec![0.0; self.width]
+    pub(crate) fn zero_row(&self) -> Aligned<f64> {
+        Aligned::zeros(self.width)
     }
 
     pub(crate) fn clear(&mut self) {
@@ -105,11 +101,23 @@ impl Matrix {
 
     /// Copies the lower triangle over the upper.
     pub(crate) fn symmetrize(&mut self) {
-        let (size, width, values) = (self.size, self.width, self.values_mut());
-        for i in 1..size {
-            let (above, row) = values.split_at_mut(i * width);
-            above.chunks_exact_mut(width).zip(&*row).for_each(|(above, value)| above[i] = *value);
-        }
+        with_row_type!(self.level, self.size, simd, R => products::symmetrize::<_, R>(simd, self));
+    }
+
+    /// Sets `gain` to `cross` times `precision`, and subtracts their outer product.
+    pub(crate) fn condition(&mut self, cross: &[f64], precision: f64, gain: &mut [f64]) {
+        with_row_type!(self.level, self.size, simd, R => {
+            products::add_outer::<_, R>(simd, self, -precision, cross, cross);
+            products::scale_row::<_, R>(simd, self.size, (precision, cross), gain, false);
+        });
+    }
+
+    /// As [`add_scaled`], for padded rows. It stores whole vectors, which the next product can load
+    /// without waiting.
+    pub(crate) fn add_scaled_row(&self, sums: &mut [f64], scale: f64, values: &[f64]) {
+        with_row_type!(self.level, self.size, simd, R => {
+            products::scale_row::<_, R>(simd, self.size, (scale, values), sums, true)
+        });
     }
 
     /// Sets `output` to the sum of the rows named in `terms`, each times its value.
@@ -185,20 +193,12 @@ impl Matrix {
 
     #[inline(always)]
     pub(super) fn values(&self) -> &[f64] {
-        &self.buffer[self.start..][..self.width * self.width]
+        &self.buffer[..self.width * self.width]
     }
 
     #[inline(always)]
     pub(super) fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.buffer[self.start..][..self.width * self.width]
-    }
-}
-
-impl Clone for Matrix {
-    fn clone(&self) -> Self {
-        let mut copy = Self::zeros(self.size);
-        copy.copy_from(self);
-        copy
+        &mut self.buffer[..self.width * self.width]
     }
 }
 
@@ -207,14 +207,14 @@ impl Index<usize> for Matrix {
 
     #[inline(always)]
     fn index(&self, row: usize) -> &[f64] {
-        &self.buffer[self.start + row * self.width..][..self.width]
+        &self.buffer[row * self.width..][..self.width]
     }
 }
 
 impl IndexMut<usize> for Matrix {
     #[inline(always)]
     fn index_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.buffer[self.start + row * self.width..][..self.width]
+        &mut self.buffer[row * self.width..][..self.width]
     }
 }
 
@@ -265,6 +265,20 @@ mod tests {
                     &c + 3.0 * z.dot(&z.t()) - z.dot(&w.t()) - w.dot(&z.t()),
                     epsilon = 1e-14
                 );
+
+                found = matrix(&c);
+                found.symmetrize();
+                assert_eq!(
+                    found.to_array(),
+                    Array2::from_shape_fn((size, size), |(i, j)| c[[i.max(j), i.min(j)]])
+                );
+
+                let (mut gain, cross) = (found.zero_row(), &matrix(&a)[0]);
+                found = matrix(&c);
+                found.condition(cross, 0.5, &mut gain);
+                found.add_scaled_row(&mut gain, 2.0, cross);
+                assert_abs_diff_eq!(found.to_array(), &c - 0.5 * w.dot(&w.t()), epsilon = 1e-14);
+                assert_abs_diff_eq!(gain[..size], (2.5 * &a.row(0)).to_vec()[..], epsilon = 1e-14);
 
                 let mut diagonal = found.zero_row();
                 matrix(&(&b + &b.t())).half_quadratic_forms(&matrix(&a), &mut diagonal);

@@ -198,6 +198,22 @@ pub(super) fn add_outer<S: Simd, R: Row<S>>(
     }
 }
 
+/// Sets `output` to a padded row times a scale, plus itself if it `adds`.
+#[inline(always)]
+pub(super) fn scale_row<S: Simd, R: Row<S>>(
+    simd: S,
+    size: usize,
+    (scale, row): (f64, &[f64]),
+    output: &mut [f64],
+    adds: bool,
+) {
+    for column in tiles::<S, R>(size) {
+        let mut sums = load::<S, R>(simd, adds.then_some(&output[column..]));
+        accumulate::<S, R>(&mut sums, scale, load::<S, R>(simd, Some(&row[column..])));
+        store::<S, R>(sums, &mut output[column..]);
+    }
+}
+
 #[inline(always)]
 pub(super) fn update_curvature<S: Simd, R: Row<S>>(
     simd: S,
@@ -234,6 +250,26 @@ pub(super) fn transpose_in_place<S: Simd, R: Row<S>>(simd: S, matrix: &mut Matri
             if i != j {
                 let other = transposed_block::<S, R>(simd, &values[mirror..], width);
                 store_block::<S, R>(other, &mut values[here..], width);
+            }
+            store_block::<S, R>(block, &mut values[mirror..], width);
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn symmetrize<S: Simd, R: Row<S>>(simd: S, matrix: &mut Matrix) {
+    const COLUMNS: [f64; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
+    let (blocks, width) = (matrix.size().div_ceil(R::LANES), R::width(matrix.size()));
+    let (values, columns) =
+        (matrix.values_mut(), R::Vector::from_slice(simd, &COLUMNS[..R::LANES]));
+    for i in 0..blocks {
+        for j in 0..=i {
+            let (here, mirror) = ((i * width + j) * R::LANES, (j * width + i) * R::LANES);
+            let mut block = transposed_block::<S, R>(simd, &values[here..], width);
+            for (k, row) in block.iter_mut().enumerate().take(if i == j { R::LANES } else { 0 }) {
+                let lower = R::Vector::from_slice(simd, &values[here + k * width..][..R::LANES]);
+                *row = columns.simd_gt(COLUMNS[k]).select(*row, lower);
             }
             store_block::<S, R>(block, &mut values[mirror..], width);
         }

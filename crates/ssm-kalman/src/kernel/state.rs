@@ -1,5 +1,7 @@
 //! What the filter knows about the state.
 
+use ssm_core::internal::simd::Aligned;
+
 use super::matrix::{Matrix, add_scaled, dense_dot};
 use super::regression::{Regression, grow};
 use super::square_root;
@@ -10,7 +12,7 @@ use crate::LinearGaussian;
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     /// A padded row.
-    pub(crate) mean: Vec<f64>,
+    pub(crate) mean: Aligned<f64>,
     pub(crate) covariance: Matrix,
     /// In the square-root form, S with `covariance` = S S'.
     pub(crate) factor: Option<Matrix>,

@@ -1,5 +1,6 @@
 //! One step's matrices in the form the recursions use, rebuilt only when they change.
 
+use ssm_core::internal::simd::Aligned;
 use ssm_core::internal::simd::row::width;
 
 use super::matrix::{Matrix, add_scaled, dense_dot};
@@ -16,7 +17,7 @@ pub(super) struct Dynamics {
     /// T going forward. Going backward it is T', and the other parts stay zero.
     pub(super) transition: Transition,
     /// A padded row.
-    pub(super) intercept: Vec<f64>,
+    pub(super) intercept: Aligned<f64>,
     pub(super) noise: Matrix,
     pub(super) noise_factor: Option<Matrix>,
     backward: bool,
@@ -66,7 +67,7 @@ pub(super) struct Measurements {
     /// L in H = L D L', over the series present.
     shares: Vec<f64>,
     /// `loadings` as padded rows.
-    design: Vec<f64>,
+    design: Aligned<f64>,
     width: usize,
     /// The series that `shares` was built for. Empty before the first step.
     present: Vec<bool>,
@@ -80,7 +81,7 @@ impl Measurements {
             variances: vec![0.0; series],
             targets: vec![0.0; series],
             shares: vec![0.0; if model.correlated { series * series } else { 0 }],
-            design: vec![0.0; series * width(states)],
+            design: Aligned::zeros(series * width(states)),
             width: width(states),
             present: Vec::with_capacity(series),
         }

@@ -37,6 +37,10 @@ struct Band {
     /// u and d.
     exceptions: [[Padded; 2]; MOST_EXCEPTIONS],
     count: usize,
+    /// The rows from this one on only take the state before them, as most of a seasonal's do, or in
+    /// a transpose the state after. They need no arithmetic.
+    first_shifted: usize,
+    shifts_up: bool,
 }
 
 impl Transition {
@@ -65,6 +69,8 @@ impl Transition {
             diagonals: [[0.0; WIDEST]; 3],
             exceptions: [[[0.0; WIDEST]; 2]; MOST_EXCEPTIONS],
             count: 0,
+            first_shifted: size,
+            shifts_up: transposed,
         };
         for (i, row) in values.chunks_exact(size).enumerate() {
             (i.saturating_sub(1)..size.min(i + 2))
@@ -82,6 +88,13 @@ impl Transition {
                 band.count += 1;
             }
         }
+        let only_shifts = |&i: &usize| {
+            let [before, on, after] = band.diagonals.each_ref().map(|diagonal| diagonal[i]);
+            // The last row of a transpose has nothing after it, and the padding gives it zeros.
+            let shift = if transposed { (0.0, f64::from(i + 1 < size)) } else { (1.0, 0.0) };
+            on == 0.0 && (before, after) == shift
+        };
+        band.first_shifted -= (0..size).rev().take_while(only_shifts).count();
         self.band = Some(band);
     }
 
@@ -152,10 +165,14 @@ impl Band {
             } else {
                 previous.slide::<7>(row[k])
             };
-            sums[k] = earlier.mul_add(
-                before[k],
-                row[k].slide::<1>(next).mul_add(after[k], row[k].mul_add(on[k], sums[k])),
-            );
+            let later = row[k].slide::<1>(next);
+            sums[k] = if k * R::LANES < self.first_shifted {
+                earlier.mul_add(before[k], later.mul_add(after[k], row[k].mul_add(on[k], sums[k])))
+            } else if self.shifts_up {
+                later.mul_add(after[k], sums[k])
+            } else {
+                earlier.mul_add(before[k], sums[k])
+            };
         }
     }
 
@@ -202,10 +219,13 @@ impl Band {
             (load::<S, R>(simd, None), load::<S, R>(simd, Some(values)));
         for i in 0..size.min(width) {
             let next = load::<S, R>(simd, values.get((i + 1) * width..(i + 2) * width));
-            let mut row = load::<S, R>(simd, None);
-            accumulate::<S, R>(&mut row, self.diagonals[0][i], previous);
-            accumulate::<S, R>(&mut row, self.diagonals[1][i], current);
-            accumulate::<S, R>(&mut row, self.diagonals[2][i], next);
+            let mut row = if self.shifts_up { next } else { previous };
+            if i < self.first_shifted {
+                row = load::<S, R>(simd, None);
+                accumulate::<S, R>(&mut row, self.diagonals[0][i], previous);
+                accumulate::<S, R>(&mut row, self.diagonals[1][i], current);
+                accumulate::<S, R>(&mut row, self.diagonals[2][i], next);
+            }
             let mut sums = load::<S, R>(simd, addend.map(|addend| &addend[i * width..]));
             self.add_band::<S, R>(simd, row, &mut sums);
             for ([u, _], w) in exceptions.iter().zip(&partners) {
@@ -250,6 +270,12 @@ mod tests {
             let t = Array2::from_shape_fn((size, size), |(i, j)| {
                 if i.abs_diff(j) < 2 || is_full(i) { rng.random_range(-1.0..1.0) } else { 0.0 }
             });
+            // Half the time, the later rows only shift.
+            let first_shifted = if rng.random() { size / 3 + 1 } else { size };
+            let shifted = |(i, j): (usize, usize)| {
+                if i < first_shifted || is_full(i) { t[[i, j]] } else { f64::from(j + 1 == i) }
+            };
+            let t = Array2::from_shape_fn((size, size), shifted);
             let half = Array2::from_shape_simple_fn((size, size), || rng.random_range(-1.0..1.0));
             let p = &half + &half.t();
             for (transposed, outer) in [(false, t.view()), (true, t.t())] {

@@ -1,8 +1,10 @@
 //! From log-weights to weights, and drawing by them.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*, u32x16};
 use ssm_core::internal::simd::lanes;
 use ssm_core::internal::simd::passes::{greatest, sum};
+
+use super::BLOCK;
 
 /// A weight this far below the greatest is taken as zero, so that its square is not subnormal.
 const LN_LEAST: f64 = -345.0;
@@ -26,6 +28,13 @@ impl Totals {
         }
     }
 
+    /// Replaces log-weights with weights, and counts them in.
+    fn add(&mut self, level: Level, values: &mut [f64]) {
+        let shift = if self.ln_peak.is_finite() { self.ln_peak } else { 0.0 };
+        let [sum, squares] = dispatch!(level, simd => exponentiate_with(simd, values, shift));
+        (self.sum, self.squares) = (self.sum + sum, self.squares + squares);
+    }
+
     pub(crate) fn effective_size(&self) -> f64 {
         self.sum * self.sum / self.squares
     }
@@ -36,11 +45,20 @@ pub(crate) fn exponentiate(values: &mut [f64]) -> Totals {
     exponentiate_at(Level::new(), values)
 }
 
+/// The same, from `ln_weights` into `weights`, a cacheful at a time.
+pub(crate) fn exponentiate_into(ln_weights: &[f64], weights: &mut [f64]) -> Totals {
+    let mut totals = Totals { ln_peak: greatest(ln_weights), sum: 0.0, squares: 0.0 };
+    for (from, to) in ln_weights.chunks(BLOCK).zip(weights.chunks_mut(BLOCK)) {
+        to.copy_from_slice(from);
+        totals.add(Level::new(), to);
+    }
+    totals
+}
+
 fn exponentiate_at(level: Level, values: &mut [f64]) -> Totals {
-    let ln_peak = greatest(values);
-    let shift = if ln_peak.is_finite() { ln_peak } else { 0.0 };
-    let [sum, squares] = dispatch!(level, simd => exponentiate_with(simd, values, shift));
-    Totals { ln_peak, sum, squares }
+    let mut totals = Totals { ln_peak: greatest(values), sum: 0.0, squares: 0.0 };
+    totals.add(level, values);
+    totals
 }
 
 #[inline(always)]
@@ -92,6 +110,28 @@ pub(crate) fn locate(weights: &[f64], mut target: f64) -> usize {
     found.map_or_else(|| last_positive(weights), |offset| start + offset)
 }
 
+/// Replaces each value with the greatest so far.
+pub(crate) fn running_maximum(level: Level, values: &mut [u32]) {
+    let (groups, rest) = values.as_chunks_mut::<16>();
+    let mut greatest = dispatch!(level, simd => {
+        let (zeros, mut carried) = (u32x16::splat(simd, 0), 0);
+        for group in groups {
+            let mut lanes = u32x16::from_slice(simd, group);
+            lanes = lanes.max(zeros.slide::<15>(lanes));
+            lanes = lanes.max(zeros.slide::<14>(lanes));
+            lanes = lanes.max(zeros.slide::<12>(lanes));
+            lanes = lanes.max(zeros.slide::<8>(lanes));
+            lanes.max(carried).store_slice(group);
+            carried = lanes[15].max(carried);
+        }
+        carried
+    });
+    for value in rest {
+        greatest = greatest.max(*value);
+        *value = greatest;
+    }
+}
+
 pub(crate) fn last_positive(weights: &[f64]) -> usize {
     weights.iter().rposition(|&weight| weight > 0.0).unwrap_or(0)
 }
@@ -102,6 +142,19 @@ mod tests {
     use ssm_core::internal::simd::available_levels;
 
     use super::*;
+
+    #[test]
+    fn the_running_maximum_equals_the_plain_one_on_every_path() {
+        let values: Vec<u32> = (0..150)
+            .map(|k| if k % 23 == 5 || k % 7 == 0 { k * 37 % 101 + k } else { 0 })
+            .collect();
+        let plain: Vec<u32> = (0..150).map(|end| *values[..=end].iter().max().unwrap()).collect();
+        for level in available_levels().into_iter().chain([Level::fallback()]) {
+            let mut found = values.clone();
+            running_maximum(level, &mut found);
+            assert_eq!(found, plain);
+        }
+    }
 
     #[test]
     fn weights_equal_the_plain_ones_on_every_path() {

@@ -3,9 +3,12 @@
 //! [`lanes`] holds the functions on one vector, for other kernels to inline. The functions here
 //! apply them to slices.
 
+mod aligned;
 pub mod lanes;
 pub mod passes;
 pub mod row;
+
+pub use aligned::Aligned;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
