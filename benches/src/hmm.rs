@@ -62,7 +62,7 @@ fn em() -> Result<Prepared> {
 
 fn smooth() -> Result<Prepared> {
     Ok(prepared(simulated(32, SHORT)?, |model, data| {
-        Ok(model.smooth(data)?.probabilities.into_raw_vec_and_offset().0)
+        Ok(model.smooth(data)?.states.probabilities.into_raw_vec_and_offset().0)
     }))
 }
 

@@ -121,7 +121,7 @@ fn arima_fit() -> Result<Prepared> {
 fn arima_auto() -> Result<Prepared> {
     on_log_passengers(|data| {
         let selection = Arima::auto().period(12).fit(data)?;
-        let chosen = selection.best().specification();
+        let chosen = selection.chosen().specification();
         let ((p, d, q), (seasonal_p, seasonal_d, seasonal_q, _)) =
             (chosen.order(), chosen.seasonal_order());
         Ok([p, d, q, seasonal_p, seasonal_d, seasonal_q].map(|order| order as f64).to_vec())

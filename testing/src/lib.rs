@@ -1,5 +1,7 @@
 //! What the tests of the model crates share. Every function panics on what it does not expect.
 
+pub mod awkward;
+
 use std::path::Path;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};

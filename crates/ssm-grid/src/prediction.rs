@@ -119,7 +119,17 @@ impl<O: ObservationLaw> Distribution for Prediction<O> {
 }
 
 impl<T, O: ObservationLaw + Clone> Filter<T, O> {
-    /// As [`update`](Self::update), but returns where the value fell in its forecast.
+    /// The forecast pseudo-residual that `observation` would have as the next value. The filter
+    /// does not take it in, so a suspect value can be replaced by a missing one.
+    ///
+    /// # Errors
+    /// If the value is not of the model's kind, or the grid cannot hold the forecast.
+    pub fn residual(&self, observation: f64) -> Result<PseudoResidual> {
+        model::checked(&self.model.observation, &Series::from(&[observation]), self.steps())?;
+        self.stream.clone().residual(&self.model.observation, observation)
+    }
+
+    /// [`update`](Self::update), returning the forecast pseudo-residual of `observation`.
     ///
     /// # Errors
     /// As for [`update`](Self::update).
@@ -135,12 +145,20 @@ impl Stream {
         observation: &O,
         value: f64,
     ) -> Result<PseudoResidual> {
-        let mut residual = PseudoResidual::MISSING;
-        if !value.is_nan() {
-            let prediction = Prediction::new(self.state_after(1)?, observation.clone(), [false; 2]);
-            residual = PseudoResidual::new(&prediction, value);
-        }
+        let residual = self.residual(observation, value)?;
         self.update_all(&[value]).map(|_| residual)
+    }
+
+    fn residual<O: ObservationLaw + Clone>(
+        &mut self,
+        observation: &O,
+        value: f64,
+    ) -> Result<PseudoResidual> {
+        if value.is_nan() {
+            return Ok(PseudoResidual::MISSING);
+        }
+        let prediction = Prediction::new(self.state_after(1)?, observation.clone(), [false; 2]);
+        Ok(PseudoResidual::new(&prediction, value))
     }
 }
 

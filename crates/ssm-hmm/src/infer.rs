@@ -11,14 +11,32 @@ use crate::{Hmm, Sequences};
 /// The probability of each state at each step.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct StateProbabilities {
+pub struct Posterior {
     /// One row for each step and one column for each state. Entries below 1e-70 may be 0.
     pub probabilities: Array2<f64>,
+}
+
+/// What the filter knew at each step.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Filtered {
+    /// The state, given the observations up to and including that step.
+    pub states: Posterior,
     /// The log-likelihood of the data.
     pub log_likelihood: f64,
 }
 
-impl StateProbabilities {
+/// What the whole series says about each step.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Smoothed {
+    /// The state, given all the observations.
+    pub states: Posterior,
+    /// The log-likelihood of the data.
+    pub log_likelihood: f64,
+}
+
+impl Posterior {
     /// The most probable state at each step, taken alone. The sequence of them need not be a
     /// possible path; for that see [`Hmm::viterbi`].
     pub fn most_probable(&self) -> Array1<usize> {
@@ -44,8 +62,10 @@ impl<E: Emission> Hmm<E> {
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
-    pub fn filter<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<StateProbabilities> {
-        self.probabilities(&self.checked(data)?, |problem, rows| problem.filter(rows))
+    pub fn filter<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Filtered> {
+        let (states, log_likelihood) =
+            self.posterior(&self.checked(data)?, |problem, rows| problem.filter(rows))?;
+        Ok(Filtered { states, log_likelihood })
     }
 
     /// The probability of each state at each step, given all the observations.
@@ -56,14 +76,16 @@ impl<E: Emission> Hmm<E> {
     /// let rates = vec![Poisson::new(2.0)?, Poisson::new(9.0)?];
     /// let model = Hmm::stationary(array![[0.9, 0.1], [0.2, 0.8]], rates)?;
     /// let smoothed = model.smooth(&[1.0, 2.0, 11.0, f64::NAN, 8.0])?;
-    /// assert_eq!(smoothed.most_probable(), array![0, 0, 1, 1, 1]);
+    /// assert_eq!(smoothed.states.most_probable(), array![0, 0, 1, 1, 1]);
     /// # Ok::<(), ssm_hmm::Error>(())
     /// ```
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
-    pub fn smooth<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<StateProbabilities> {
-        self.probabilities(&self.checked(data)?, |problem, rows| problem.smooth(rows, None))
+    pub fn smooth<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Smoothed> {
+        let (states, log_likelihood) =
+            self.posterior(&self.checked(data)?, |problem, rows| problem.smooth(rows, None))?;
+        Ok(Smoothed { states, log_likelihood })
     }
 
     pub(crate) fn checked<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Sequences<'a>> {
@@ -82,14 +104,14 @@ impl<E: Emission> Hmm<E> {
         })
     }
 
-    fn probabilities(
+    fn posterior(
         &self,
         data: &Sequences,
         pass: impl Fn(&Problem, &mut Vec<f64>) -> Result<f64>,
-    ) -> Result<StateProbabilities> {
+    ) -> Result<(Posterior, f64)> {
         let mut rows = Vec::new();
         let log_likelihood = self.total(data, |problem, _| pass(problem, &mut rows))?;
         let probabilities = allocate::matrix(rows, self.states())?;
-        Ok(StateProbabilities { probabilities, log_likelihood })
+        Ok((Posterior { probabilities }, log_likelihood))
     }
 }

@@ -22,7 +22,7 @@ pub use decode::StatePath;
 pub use filter::Filter;
 pub use fit::{ChainKind, Fit, Method, Specification};
 pub use forecast::Forecast;
-pub use infer::StateProbabilities;
+pub use infer::{Filtered, Posterior, Smoothed};
 pub use model::Hmm;
 pub use select::{AnySpecification, Selection, compare};
 pub use sequences::Sequences;

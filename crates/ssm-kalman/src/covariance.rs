@@ -104,7 +104,7 @@ pub(crate) fn condition(
     scale: f64,
 ) -> Option<(f64, f64)> {
     let (innovation, variance) = (value - mean[index], covariance[[index, index]]);
-    if variance <= 10.0 * EXPLAINED * scale {
+    if variance <= (10.0 * EXPLAINED * scale).max(f64::MIN_POSITIVE) {
         return None;
     }
     let cross = covariance.column(index).to_owned();

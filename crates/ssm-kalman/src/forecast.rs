@@ -1,7 +1,7 @@
 //! The distribution of future states and observations.
 
 use ndarray::{Array1, s};
-use ssm_core::distribution::{Distribution, Normal};
+use ssm_core::distribution::Normal;
 use ssm_core::internal::{allocate, check};
 use ssm_core::{Error, Result, Series};
 
@@ -18,7 +18,7 @@ use crate::{Filter, Gaussians, LinearGaussian};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
     states: Gaussians,
-    observations: Gaussians,
+    predictions: Gaussians,
 }
 
 impl Filter {
@@ -42,7 +42,7 @@ impl Filter {
                 "the data so far do not determine the diffuse states",
             ));
         }
-        Ok(Forecast { states: ahead.states, observations: ahead.predictions })
+        Ok(Forecast { states: ahead.states, predictions: ahead.predictions })
     }
 }
 
@@ -62,7 +62,7 @@ impl LinearGaussian {
 impl Forecast {
     /// The number of steps.
     pub fn horizon(&self) -> usize {
-        self.observations.means.nrows()
+        self.predictions.means.nrows()
     }
 
     /// The state at each step.
@@ -71,8 +71,8 @@ impl Forecast {
     }
 
     /// All the series at each step.
-    pub fn observations(&self) -> &Gaussians {
-        &self.observations
+    pub fn predictions(&self) -> &Gaussians {
+        &self.predictions
     }
 
     /// The forecast of one series.
@@ -80,11 +80,11 @@ impl Forecast {
     /// # Errors
     /// If there is no such series.
     pub fn component(&self, index: usize) -> Result<Self> {
-        let Gaussians { means, covariances } = &self.observations;
+        let Gaussians { means, covariances } = &self.predictions;
         let one = check::count("component", index, 0, means.ncols() - 1)?..=index;
         let means = means.slice(s![.., one.clone()]).to_owned();
         let covariances = covariances.slice(s![.., one.clone(), one]).to_owned();
-        Ok(Self { states: self.states.clone(), observations: Gaussians { means, covariances } })
+        Ok(Self { states: self.states.clone(), predictions: Gaussians { means, covariances } })
     }
 
     /// The mean at each step.
@@ -92,12 +92,7 @@ impl Forecast {
     /// # Errors
     /// If there are several series.
     pub fn mean(&self) -> Result<Array1<f64>> {
-        check::size(
-            "the number of series (pick one with component)",
-            1,
-            self.observations.means.ncols(),
-        )?;
-        Ok(self.observations.means.column(0).to_owned())
+        self.single()?.mean(0)
     }
 
     /// The variance at each step.
@@ -105,7 +100,7 @@ impl Forecast {
     /// # Errors
     /// If there are several series.
     pub fn variance(&self) -> Result<Array1<f64>> {
-        self.mean().map(|_| self.observations.variances().column(0).to_owned())
+        self.single()?.variance(0)
     }
 
     /// The whole distribution `index + 1` steps ahead.
@@ -114,7 +109,7 @@ impl Forecast {
     /// If there are several series, `index` is not below the horizon, or the variance is zero.
     pub fn distribution(&self, index: usize) -> Result<Normal> {
         check::count("index", index, 0, self.horizon() - 1)?;
-        Normal::from_variance(self.mean()?[index], self.observations.covariances[[index, 0, 0]])
+        Normal::from_variance(self.mean()?[index], self.predictions.covariances[[index, 0, 0]])
     }
 
     /// The quantile `p` at each step.
@@ -122,11 +117,7 @@ impl Forecast {
     /// # Errors
     /// If there are several series, or `p` is not from 0 to 1.
     pub fn quantile(&self, p: f64) -> Result<Array1<f64>> {
-        let z = Normal::new(0.0, 1.0)?.quantile(p)?;
-        Ok(self.mean()?
-            + self
-                .variance()?
-                .mapv(|variance| if variance > 0.0 { z * variance.sqrt() } else { 0.0 }))
+        self.single()?.quantile(0, p)
     }
 
     /// The lower and the upper ends of the equal-tailed interval at each step.
@@ -134,7 +125,12 @@ impl Forecast {
     /// # Errors
     /// If there are several series, or `level` is not strictly between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        let reach = self.variance()?.sqrt() * Normal::new(0.0, 1.0)?.interval(level)?.1;
-        Ok((self.mean()? - &reach, self.mean()? + reach))
+        self.single()?.interval(0, level)
+    }
+
+    fn single(&self) -> Result<&Gaussians> {
+        let series = self.predictions.means.ncols();
+        check::size("the number of series (pick one with component)", 1, series)?;
+        Ok(&self.predictions)
     }
 }

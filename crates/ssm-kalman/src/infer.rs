@@ -1,47 +1,14 @@
 //! The likelihood, and the filter over a whole series.
 
-use ndarray::{Array2, Array3};
+use ndarray::Array2;
 use ssm_core::internal::allocate;
-use ssm_core::{Error, Result, Series};
+use ssm_core::{Result, Series};
 
-use crate::LinearGaussian;
 use crate::kernel::forward::{Forward, Observer, Update};
 use crate::kernel::matrix::add_scaled;
 use crate::kernel::regression::Outcome;
 use crate::kernel::state::{Moments, State};
-
-/// A normal distribution for each step, with time on axis 0.
-///
-/// A value that the data have not determined, as in the first steps of a diffuse start, has a
-/// NaN mean, an infinite variance and NaN covariances.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Gaussians {
-    /// The mean of each component.
-    pub means: Array2<f64>,
-    /// The covariance matrix.
-    pub covariances: Array3<f64>,
-}
-
-impl Gaussians {
-    pub(crate) fn new(means: Vec<f64>, covariances: Vec<f64>, size: usize) -> Result<Self> {
-        let means = allocate::matrix(means, size)?;
-        let covariances = stack(covariances, size)?;
-        Ok(Self { means, covariances })
-    }
-
-    /// The variance of each component.
-    pub fn variances(&self) -> Array2<f64> {
-        Array2::from_shape_fn(self.means.raw_dim(), |(step, i)| self.covariances[[step, i, i]])
-    }
-}
-
-/// Shapes row-major values into square matrices.
-pub(crate) fn stack(values: Vec<f64>, size: usize) -> Result<Array3<f64>> {
-    let (count, steps) = (values.len(), values.len() / (size * size));
-    let matrices = Array3::from_shape_vec((steps, size, size), values);
-    matrices.map_err(|_| Error::size("the number of entries", steps * size * size, count))
-}
+use crate::{Gaussians, LinearGaussian};
 
 /// What the filter knew at each step.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,11 +6,13 @@ mod covariance;
 mod filter;
 mod fit;
 mod forecast;
+mod gaussians;
 mod infer;
 mod kernel;
 mod model;
 mod nonlinear;
 mod regressors;
+mod residuals;
 mod simulate;
 mod smooth;
 #[cfg(feature = "serde")]
@@ -21,13 +23,15 @@ pub use arima::{Arima, AutoArima, DifferencingTest, Selection};
 pub use filter::Filter;
 pub use fit::{Fit, Specification};
 pub use forecast::Forecast;
-pub use infer::{Filtered, Gaussians};
+pub use gaussians::Gaussians;
+pub use infer::Filtered;
 pub use model::{Builder, LinearGaussian, Matrices, Start, Varying};
 pub use nonlinear::{Approximation, Equation, NonlinearFilter};
 pub use simulate::Simulation;
 pub use smooth::{Disturbances, Marginals, Smoothed};
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
-    Progress, Result, Series, distribution, ndarray, normality, rand, random, statistics,
+    Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
+    rand, rand_distr, random, statistics,
 };
 pub use structural::{Component, Components, Structural};

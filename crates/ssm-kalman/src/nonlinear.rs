@@ -9,7 +9,7 @@ use ssm_core::{Error, Result, Series};
 use crate::infer::Record;
 use crate::kernel::regression::Outcome;
 use crate::kernel::totals::Totals;
-use crate::model::{MAX_DIMENSION, MAX_STATES, check_finite};
+use crate::model::{MAX_DIMENSION, MAX_STATES, check_values};
 use crate::{Filtered, Varying, covariance};
 
 /// The step, in standard deviations, for a Jacobian by differences.
@@ -72,9 +72,11 @@ pub enum Approximation {
 /// // A drifting position, seen only through its distance from a mast of height 3.
 /// let moves = Equation::new(|_, x| &x + 1.0, 0.01);
 /// let range = Equation::new(|_, x| array![x[0].hypot(3.0)], 0.01);
-/// let mut filter = NonlinearFilter::new(moves, range, [3.5], array![[1.0]], Approximation::Unscented)?;
-/// let filtered = filter.update_all(&[5.0, 5.83, 6.71])?;
+/// let mut live = NonlinearFilter::new(moves, range, [3.5], array![[1.0]], Approximation::Unscented)?;
+/// let filtered = live.filter(&[5.0, 5.83, 6.71])?;
 /// assert!((filtered.states.means[[2, 0]] - 6.0).abs() < 0.05);
+/// live.update_all(&[5.0, 5.83, 6.71])?;
+/// assert_eq!(live.mean()[0], filtered.states.means[[2, 0]]);
 /// # Ok::<(), ssm_kalman::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -117,23 +119,43 @@ impl NonlinearFilter {
         Ok(Self { transition, observation, approximation, belief })
     }
 
-    /// Takes in one row or many, and returns what was known at each. Call it again as more arrive.
+    /// What would be known at each step of `data`. The filter does not take them in.
     ///
     /// # Errors
     /// If the data have the wrong dimension or an infinity, or a function returns the wrong size
-    /// or a value that is not finite. The filter is then unchanged.
-    pub fn update_all<'a>(&mut self, data: impl Into<Series<'a>>) -> Result<Filtered> {
+    /// or a value that is not finite.
+    pub fn filter<'a>(&self, data: impl Into<Series<'a>>) -> Result<Filtered> {
         let (series, dimension) = (data.into(), self.observation.noise.rows());
-        check::size("the number of values at each step", dimension, series.dimension())?;
-        check_finite(series.values(), dimension, self.belief.steps)?;
         let mut record =
             Record::new(self.belief.mean.len(), dimension, "the number of steps", series.steps())?;
-        let mut belief = self.belief.clone();
-        series.rows().try_for_each(|row| self.step(&mut belief, row, &mut record))?;
-        let gain = belief.totals.log_likelihood() - self.log_likelihood();
-        let filtered = record.finish(check::finite("the log-likelihood", gain)?)?;
+        let (_, gain) = self.run(&series, Some(&mut record))?;
+        record.finish(gain)
+    }
+
+    /// Takes in one value, or NaN for a missing one. Returns what it adds to the log-likelihood.
+    ///
+    /// # Errors
+    /// As for [`filter`](Self::filter). The filter is then unchanged.
+    pub fn update(&mut self, observation: f64) -> Result<f64> {
+        self.update_row(&[observation])
+    }
+
+    /// As [`update`](Self::update), for a value of each series.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update).
+    pub fn update_row(&mut self, observation: &[f64]) -> Result<f64> {
+        self.update_all(ArrayView1::from(observation).insert_axis(Axis(0)))
+    }
+
+    /// Takes in many observations.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update). None of the observations is then taken in.
+    pub fn update_all<'a>(&mut self, data: impl Into<Series<'a>>) -> Result<f64> {
+        let (belief, gain) = self.run(&data.into(), None)?;
         self.belief = belief;
-        Ok(filtered)
+        Ok(gain)
     }
 
     /// The mean of the state at the latest step.
@@ -151,7 +173,26 @@ impl NonlinearFilter {
         self.belief.totals.log_likelihood()
     }
 
-    fn step(&self, belief: &mut Belief, row: &[f64], record: &mut Record) -> Result<()> {
+    /// The number of steps taken, missing ones included.
+    pub fn steps(&self) -> usize {
+        self.belief.steps
+    }
+
+    /// The belief after `series`, and what that adds to the log-likelihood.
+    fn run(&self, series: &Series, mut record: Option<&mut Record>) -> Result<(Belief, f64)> {
+        check_values(series, self.observation.noise.rows(), self.belief.steps)?;
+        let mut belief = self.belief.clone();
+        series.rows().try_for_each(|row| self.step(&mut belief, row, record.as_deref_mut()))?;
+        let gain = belief.totals.log_likelihood() - self.log_likelihood();
+        Ok((belief, check::finite("the log-likelihood", gain)?))
+    }
+
+    fn step(
+        &self,
+        belief: &mut Belief,
+        row: &[f64],
+        mut record: Option<&mut Record>,
+    ) -> Result<()> {
         let states = belief.mean.len();
         if belief.steps > 0 {
             let (mean, covariance) = self.joint(&self.transition, "transition", belief)?;
@@ -159,8 +200,10 @@ impl NonlinearFilter {
             belief.covariance = covariance.slice_move(s![states.., states..]);
         }
         let (mut mean, mut covariance) = self.joint(&self.observation, "observation", belief)?;
-        record.predictions[0].extend(mean.slice(s![states..]));
-        record.predictions[1].extend(covariance.slice(s![states.., states..]));
+        if let Some(record) = &mut record {
+            record.predictions[0].extend(mean.slice(s![states..]));
+            record.predictions[1].extend(covariance.slice(s![states.., states..]));
+        }
         let scales = covariance.diag().to_owned();
         for (index, &value) in (states..).zip(row) {
             let mut standardized = f64::NAN;
@@ -179,14 +222,18 @@ impl NonlinearFilter {
                     None => return Err(Error::impossible(belief.steps)),
                 }
             }
-            record.innovations.push(standardized);
+            if let Some(record) = &mut record {
+                record.innovations.push(standardized);
+            }
         }
         covariance.diag_mut().mapv_inplace(|variance| variance.max(0.0));
         belief.mean = mean.slice_move(s![..states]);
         belief.covariance = covariance.slice_move(s![..states, ..states]);
         belief.steps += 1;
-        record.states[0].extend(&belief.mean);
-        record.states[1].extend(&belief.covariance);
+        if let Some(record) = record {
+            record.states[0].extend(&belief.mean);
+            record.states[1].extend(&belief.covariance);
+        }
         Ok(())
     }
 

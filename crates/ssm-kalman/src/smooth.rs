@@ -2,8 +2,9 @@
 
 use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, s};
 use ssm_core::internal::allocate;
-use ssm_core::{Result, Series};
+use ssm_core::{Error, Result, Series};
 
+use crate::gaussians::{column, interval};
 use crate::kernel::backward::Backward;
 use crate::{Gaussians, LinearGaussian, covariance};
 
@@ -27,6 +28,16 @@ pub struct Marginals {
     pub variances: Array2<f64>,
     /// The log-likelihood of the data.
     pub log_likelihood: f64,
+}
+
+impl Marginals {
+    /// As [`Gaussians::interval`].
+    ///
+    /// # Errors
+    /// If there is no such component, or `level` is not strictly between 0 and 1.
+    pub fn interval(&self, component: usize, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
+        interval(&column(&self.means, component)?, &column(&self.variances, component)?, level)
+    }
 }
 
 /// The states and both kinds of noise, given all the data.
@@ -132,6 +143,10 @@ impl LinearGaussian {
 
         let states = Gaussians::new(means, covariances, size)?;
         self.check_determined(&states)?;
+        let moments = state_noise.covariances.iter().chain(&state_noise.means);
+        if !moments.chain(&lag_one_covariances).all(|value| value.is_finite()) {
+            return Err(Error::undefined("the smoothed noise", "its values overflow"));
+        }
         for (step, earlier) in (1..steps).zip(states.covariances.outer_iter()) {
             let mut lag_one = lag_one_covariances.index_axis_mut(Axis(0), step);
             lag_one += &self.transition.view(step).dot(&determined(earlier));

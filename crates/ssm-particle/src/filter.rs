@@ -9,7 +9,7 @@ use ssm_core::{Error, Result, Series};
 use crate::model::{check_rows, check_series};
 use crate::proposal::{Bootstrap, Proposal};
 use crate::swarm::{Swarm, Weakest};
-use crate::{Cloud, Model, Particles, Posterior, State};
+use crate::{Cloud, Model, Particles, State};
 
 /// The state at each step, given the observations up to that step. For the particles themselves,
 /// ask for a [`History`](crate::History).
@@ -80,7 +80,7 @@ impl<P> Particles<P> {
     ///
     /// # Errors
     /// If a setting is out of range.
-    pub fn stream<M: Model>(&self, model: M) -> Result<Filter<M, P>>
+    pub fn into_filter<M: Model>(self, model: M) -> Result<Filter<M, P>>
     where
         P: Proposal<M>,
     {
@@ -115,7 +115,7 @@ impl<P> Particles<P> {
 /// ```
 /// use ssm_particle::{Particles, linear::stochastic_volatility};
 ///
-/// let mut live = Particles::new(1000).stream(stochastic_volatility(0.0, 0.95, 0.3)?)?;
+/// let mut live = Particles::new(1000).into_filter(stochastic_volatility(0.0, 0.95, 0.3)?)?;
 /// live.update_all(&[0.2, -0.4, 0.1])?;
 /// live.update(4.5)?;
 /// assert!(live.state()?.moments(0)?.0 > 0.5);
@@ -172,29 +172,6 @@ impl<M: Model, P: Proposal<M>> Filter<M, P> {
         let total =
             data.into().rows().try_fold(0.0, |total, row| Ok(total + self.update_row(row)?));
         total.inspect_err(|_| (self.swarm.current, self.counts) = before)
-    }
-
-    /// The state at each of the next `horizon` steps. Index 0 is one step ahead.
-    ///
-    /// # Errors
-    /// If `horizon` is zero or too large for memory, or a state is not finite.
-    pub fn forecast(&self, horizon: usize) -> Result<Posterior<M::State>> {
-        check::positive("horizon", horizon as f64)?;
-        allocate::room::<f64>(
-            "horizon",
-            horizon,
-            self.swarm.settings.count * (M::State::DIMENSION + 1),
-        )?;
-        let mut swarm = self.swarm.clone();
-        let clouds = (0..horizon).map(|ahead| {
-            swarm.forward::<M, P>(
-                &self.model,
-                self.counts.steps.saturating_add(ahead),
-                &[f64::NAN],
-            )?;
-            Ok(swarm.current.cloud.clone())
-        });
-        clouds.collect::<Result<_>>().map(Posterior)
     }
 }
 

@@ -47,6 +47,7 @@ pub(crate) enum Pass {
     Forward,
     Backward,
     Between,
+    /// Draws from what a filter found: whole paths, or future observations.
     Paths,
 }
 

@@ -11,6 +11,11 @@ use crate::{Cloud, State};
 pub struct Posterior<S>(pub(crate) Vec<Cloud<S>>);
 
 impl<S: State> Posterior<S> {
+    /// The number of steps.
+    pub fn steps(&self) -> usize {
+        self.0.len()
+    }
+
     /// The particles at each step.
     pub fn clouds(&self) -> &[Cloud<S>] {
         &self.0
@@ -36,6 +41,14 @@ impl<S: State> Posterior<S> {
     /// As for [`Cloud::moments`].
     pub fn variance(&self, component: usize) -> Result<Array1<f64>> {
         self.0.iter().map(|cloud| Ok(cloud.moments(component)?.1)).collect()
+    }
+
+    /// The quantile `p` of one component at each step.
+    ///
+    /// # Errors
+    /// As for [`quantiles`](Self::quantiles).
+    pub fn quantile(&self, component: usize, p: f64) -> Result<Array1<f64>> {
+        Ok(self.quantiles(component, &[p])?.column(0).to_owned())
     }
 
     /// Quantiles of one component: a row for each step, and a column for each of `probabilities`.

@@ -105,7 +105,7 @@ fn resume<M: Model, P: Proposal<M>>(stored: StoredFilter<M>) -> Result<Filter<M,
     check::size("the length of states", count * M::State::DIMENSION, states.len())?;
     states.iter().try_for_each(|&value| check::finite("each of states", value).map(drop))?;
 
-    let mut filter = Particles::with(stored.particles).stream(stored.model)?;
+    let mut filter = Particles::with(stored.particles).into_filter(stored.model)?;
     filter.counts = Counts { steps, observations, log_likelihood };
     if let Some(last) = steps.checked_sub(1) {
         let hidden = filter.model().hidden_variances(last);

@@ -1,33 +1,22 @@
 //! What a whole series says about the rate.
 
 use ndarray::{Array1, Array2};
-use ssm_core::distribution::{Distribution, Gamma};
-use ssm_core::internal::{allocate, check, parallel};
+
+use ssm_core::internal::{allocate, check};
 use ssm_core::rand::Rng;
 use ssm_core::{Error, PseudoResiduals, Result};
 
 use crate::belief::Belief;
 use crate::filter::Track;
 use crate::step::{Position, Step};
-use crate::{Counts, Forecast, Horizon, Model};
-
-/// The rate at each step: the mean count for one unit of exposure, with no seasonal or regression
-/// effect.
-///
-/// It is NaN at any steps that open a diffuse start with a missing count or a mean of zero, since
-/// the data do not determine it there.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Rates {
-    means: Vec<f64>,
-    variances: Vec<f64>,
-}
+use crate::{Counts, Forecast, Horizon, Model, Posterior};
 
 /// What the filter knew at each step.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Filtered {
     /// The rate, given the counts up to and including that step.
-    pub states: Rates,
+    pub states: Posterior,
     /// The mean of the count, given those before it. NaN while the start is diffuse, and where a
     /// missing count has a missing exposure or regressor.
     pub predicted_means: Array1<f64>,
@@ -45,7 +34,7 @@ pub struct Filtered {
 #[non_exhaustive]
 pub struct Smoothed {
     /// The rate, given all the counts.
-    pub states: Rates,
+    pub states: Posterior,
     /// What the rate is multiplied by to give the mean count: the exposure, times the seasonal and
     /// regression effects. NaN where a missing count has a missing exposure or regressor.
     pub multipliers: Array1<f64>,
@@ -82,7 +71,7 @@ impl Model {
             scores.push(score.unwrap_or(f64::NAN));
         })?;
         Ok(Filtered {
-            states: Rates { means, variances },
+            states: Posterior { means, variances },
             predicted_means: predicted.into(),
             predicted_variances: spreads.into(),
             log_scores: scores.into(),
@@ -100,7 +89,7 @@ impl Model {
         let variances =
             history.backward(|discount, later, part| discount * discount * later + part.variance());
         Ok(Smoothed {
-            states: Rates { means, variances },
+            states: Posterior { means, variances },
             multipliers: history.multipliers.into(),
             log_likelihood: history.log_likelihood,
         })
@@ -207,50 +196,5 @@ impl History {
             *value = later;
         }
         values
-    }
-}
-
-impl Rates {
-    /// The number of steps.
-    pub fn steps(&self) -> usize {
-        self.means.len()
-    }
-
-    /// The mean at each step.
-    pub fn mean(&self) -> Array1<f64> {
-        self.means.clone().into()
-    }
-
-    /// The variance at each step. It is infinite deep in a gap of hundreds of half-lives.
-    pub fn variance(&self) -> Array1<f64> {
-        self.variances.clone().into()
-    }
-
-    /// The lower and the upper ends of the equal-tailed interval at each step, from the gamma law
-    /// with that mean and variance.
-    ///
-    /// That is exact for a filtered rate. A smoothed rate is a sum of gammas, so for it this is an
-    /// approximation; [`Model::sample_paths`] is exact.
-    ///
-    /// # Errors
-    /// If `level` is not strictly between 0 and 1.
-    pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        const STEPS_PER_TASK: usize = 256;
-
-        check::level(level)?;
-        let ends = |(&mean, &variance): (&f64, &f64)| {
-            match Gamma::new(mean / variance * mean, mean / variance) {
-                Ok(law) => law.interval(level),
-                // The shape has underflowed, which leaves nearly all the probability at zero.
-                Err(_) if variance > mean => Ok((0.0, 0.0)),
-                Err(_) => Ok((mean, mean)),
-            }
-        };
-        let tasks = self.means.chunks(STEPS_PER_TASK).zip(self.variances.chunks(STEPS_PER_TASK));
-        let parts = parallel::map(tasks.collect(), |(means, variances)| {
-            means.iter().zip(variances).map(ends).collect::<Vec<_>>()
-        });
-        let ends: Array1<(f64, f64)> = parts.into_iter().flatten().collect::<Result<_>>()?;
-        Ok((ends.mapv(|ends| ends.0), ends.mapv(|ends| ends.1)))
     }
 }

@@ -3,6 +3,7 @@
 
 mod belief;
 mod data;
+mod discount;
 mod filter;
 mod fit;
 mod forecast;
@@ -16,15 +17,16 @@ mod step;
 mod stored;
 
 pub use data::{Counts, Horizon, Observation};
+pub use discount::DiscountPosterior;
 pub use filter::Filter;
 pub use fit::{Fit, PoissonGamma};
 pub use forecast::{Forecast, Prediction};
-pub use infer::{Filtered, Rates, Smoothed};
+pub use infer::{Filtered, Smoothed};
 pub use model::{Coefficient, Model};
-pub use posterior::DiscountPosterior;
+pub use posterior::Posterior;
 pub use simulate::Simulation;
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Progress,
     PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality, rand,
-    random, statistics,
+    rand_distr, random, statistics,
 };

@@ -27,14 +27,14 @@ pub struct Draws {
 }
 
 impl Posterior {
-    /// Makes `count` exact and independent draws.
+    /// Exact and independent draws.
     ///
     /// Under the reference prior they are made by rejection: from the Jeffreys posterior if the
     /// records are near zero for their scale, and otherwise from one like the matching posterior.
     ///
     /// # Errors
-    /// If `count` is zero, or too large for memory.
-    pub fn sample(&self, count: usize, mut rng: &mut (impl Rng + ?Sized)) -> Result<Draws> {
+    /// If `draws` is zero, or too large for memory.
+    pub fn sample(&self, draws: usize, mut rng: &mut (impl Rng + ?Sized)) -> Result<Draws> {
         let (Summary { count: k, last }, curvature) =
             (self.summary, Curvature::new(self.summary.count));
         let is_far = self.prior == Prior::Reference && (k * last).abs() > 1.5;
@@ -44,8 +44,8 @@ impl Posterior {
         let odds = (ln_gamma(k + tilt) - ln_gamma(k - tilt) - 2.0 * tilt * curvature.centre).exp();
         let (raised, lowered) = (Gamma::new(k + tilt, 1.0)?, Gamma::new(k - tilt, 1.0)?);
         let precision = Gamma::new(self.order - f64::from(is_far), 1.0)?;
-        let (mut pairs, mut trials) = (room(count)?, 0usize);
-        while pairs.len() < count {
+        let (mut pairs, mut trials) = (room(draws)?, 0usize);
+        while pairs.len() < draws {
             let intensity = if is_far && rng.random::<f64>() * (1.0 + odds) < odds {
                 &raised
             } else {
@@ -65,15 +65,15 @@ impl Posterior {
                 pairs.push((intensity, theta));
             }
         }
-        Ok(Draws { posterior: self.clone(), pairs, acceptance: count as f64 / trials as f64 })
+        Ok(Draws { posterior: self.clone(), pairs, acceptance: draws as f64 / trials as f64 })
     }
 
-    /// Makes `count` draws with an adaptive Metropolis sampler, as the paper does for the reference
+    /// Draws with an adaptive Metropolis sampler, as the paper does for the reference
     /// prior. [`sample`](Self::sample) has the same law, and is better in every way.
     ///
     /// # Errors
     /// As for [`sample`](Self::sample).
-    pub fn metropolis(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Draws> {
+    pub fn metropolis(&self, draws: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Draws> {
         let (Summary { count: k, last }, curvature) =
             (self.summary, Curvature::new(self.summary.count));
         // The density of ln T and ln θ. It includes the Jacobian λθ of moving on a log scale.
@@ -85,22 +85,22 @@ impl Posterior {
             };
             k * x[0] - x[0].exp() + self.order * x[1] - x[1].exp() - ln_q2 / 2.0
         };
-        let (mut pairs, mut accepted) = (room(count)?, 0usize);
+        let (mut pairs, mut accepted) = (room(draws)?, 0usize);
         let (mut walk, mut point) =
             (Walk::new(2, k.sqrt().recip(), AIM, TUNING), vec![k.ln(), self.order.ln()]);
-        for step in 0..TUNING + count {
+        for step in 0..TUNING + draws {
             let candidate = walk.propose(&point, rng);
             if walk.accepts(ln_density(&point) - ln_density(&candidate), rng) {
                 (point, accepted) = (candidate, accepted + usize::from(step >= TUNING));
             }
             pairs.extend((step >= TUNING).then(|| (point[0].exp(), point[1].exp())));
         }
-        Ok(Draws { posterior: self.clone(), pairs, acceptance: accepted as f64 / count as f64 })
+        Ok(Draws { posterior: self.clone(), pairs, acceptance: accepted as f64 / draws as f64 })
     }
 }
 
-fn room(count: usize) -> Result<Vec<(f64, f64)>> {
-    allocate::room("count", check::count("count", count, 1, MOST_RECORDS)?, 1)
+fn room(draws: usize) -> Result<Vec<(f64, f64)>> {
+    allocate::room("draws", check::count("draws", draws, 1, MOST_RECORDS)?, 1)
 }
 
 impl Draws {

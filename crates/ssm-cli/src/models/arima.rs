@@ -112,7 +112,7 @@ impl Options {
             .fold(search, |search, &(name, values)| search.regressor(name, values));
         let selection = search.fit(history.values[0])?;
         let ranking = Ranking::of(selection.comparison(), Criterion::Aicc);
-        Ok((selection.into_best(), ranking))
+        Ok((selection.into_chosen(), ranking))
     }
 }
 

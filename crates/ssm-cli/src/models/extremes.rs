@@ -83,9 +83,10 @@ impl Fitter for Options {
 
         let tail = if self.maxima { Extremes::maxima() } else { Extremes::minima() };
         let selection = tail.particles(self.particles).seed(context.seed).fit(&rows)?;
-        let (mut summary, model) = (selection.best().summary().clone(), selection.best().model());
+        let (mut summary, model) =
+            (selection.chosen().summary().clone(), selection.chosen().model());
         let particles = Particles::new(FOR_FILTER * self.particles).auxiliary().seed(context.seed);
-        let mut live = particles.stream(model.clone())?;
+        let mut live = particles.into_filter(model.clone())?;
         live.update_all(&rows)?;
         let residuals = forecast_residuals(model, particles, &rows)?[0].to_vec();
         let smoother = Particles::new(most_particles).auxiliary().seed(context.seed);
@@ -94,10 +95,10 @@ impl Fitter for Options {
         let mut findings = vec![Finding {
             key: "log_likelihood_error",
             label: "simulation error of the log-likelihood".into(),
-            value: selection.best().monte_carlo_error(),
+            value: selection.chosen().monte_carlo_error(),
         }];
         if let Some(mark) = self.beyond {
-            let (next, step) = (live.forecast(1)?, excluded.first().copied());
+            let (next, step) = (live.forecast_states(1)?, excluded.first().copied());
             let judged =
                 smoothed.as_ref().zip(step).map(|(smoothed, step)| &smoothed.states.clouds()[step]);
             let period =
@@ -190,7 +191,7 @@ impl Live for Filter {
     }
 
     fn residual(&self, step: &Steps) -> Result<PseudoResidual> {
-        let law = self.model().density().predictive(&self.forecast(1)?.clouds()[0])?;
+        let law = self.model().density().predictive(&self.forecast_states(1)?.clouds()[0])?;
         Ok(PseudoResidual::new(&law, step.values[0][0]))
     }
 
@@ -200,7 +201,7 @@ impl Live for Filter {
             3 * self.state()?.states().len(),
             "give a shorter --horizon",
         )?;
-        let (law, locations) = (self.model().density(), self.forecast(ahead.count)?);
+        let (law, locations) = (self.model().density(), self.forecast_states(ahead.count)?);
         let mean = |cloud| law.predictive(cloud).ok().filter(|_| !context.log)?.mean();
         Ok(Outlook::new(
             locations.clouds().iter().map(mean),

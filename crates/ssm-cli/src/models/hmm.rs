@@ -190,7 +190,9 @@ fn detail<E: Offered>(
     );
     let band = Band::line(path.iter().map(|&state| state as f64));
     detail.states.push(Curve { name: "state".into(), band, panel: None });
-    for (state, column) in model.smooth(values)?.probabilities.columns().into_iter().enumerate() {
+    for (state, column) in
+        model.smooth(values)?.states.probabilities.columns().into_iter().enumerate()
+    {
         let (name, panel) =
             (format!("probability[{state}]"), Some("Probability of each state".into()));
         detail.states.push(Curve { name, band: Band::line(column.iter().copied()), panel });

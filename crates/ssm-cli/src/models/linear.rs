@@ -126,9 +126,7 @@ impl Live for Linear {
     }
 
     fn residual(&self, step: &Steps) -> Result<PseudoResidual> {
-        // A season that was never observed has no forecast.
-        let law = self.ahead(step).ok().and_then(|forecast| forecast.distribution(0).ok());
-        Ok(law.map_or(PseudoResidual::MISSING, |law| PseudoResidual::new(&law, step.values[0][0])))
+        Ok(self.ready_for(step)?.residual(step.values[0][0])?)
     }
 
     fn forecast(&self, ahead: &Steps, context: &Context) -> Result<Outlook> {

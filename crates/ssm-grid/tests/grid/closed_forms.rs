@@ -247,3 +247,12 @@ fn a_rate_that_falls_to_nothing_explains_zeros() {
             .unwrap();
     assert!(mild.forecast(&[3.0, 4.0], 1).unwrap().mean().is_err());
 }
+
+#[test]
+fn a_residual_can_be_had_without_taking_the_value_in() {
+    let mut live = crate::trend(normal(0.0, 1.0), 2.0).into_filter().unwrap();
+    // The first value is N(0, 1 + 1 + 2).
+    let ahead = live.residual(3.0).unwrap();
+    approx::assert_abs_diff_eq!(ahead.normal(), 1.5, epsilon = 1e-3);
+    assert_eq!((live.steps(), live.monitor(3.0).unwrap()), (0, ahead));
+}

@@ -1,5 +1,6 @@
 //! Tests of the public interface, in one binary to keep linking quick.
 
+mod awkward;
 mod brute_force;
 mod closed_forms;
 mod fitting;

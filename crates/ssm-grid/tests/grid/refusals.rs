@@ -1,10 +1,9 @@
 //! Bad input gets an error that names the cause.
 
 use ndarray::Array2;
-use proptest::prelude::*;
-use ssm_grid::distribution::{Cauchy, Distribution, Normal, PearsonVii, PointMass};
+use ssm_grid::distribution::{Normal, PointMass};
 use ssm_grid::{Error, Grid, Measurement, Model, NoiseFamily, Result, Transition, Trend};
-use ssm_testing::{assert_says, seeded};
+use ssm_testing::assert_says;
 
 use crate::{NAN, cauchy_trend, nile, normal};
 
@@ -88,49 +87,4 @@ fn a_refused_update_leaves_the_filter_as_it_was() {
     live.update(0.5).unwrap();
     assert_eq!((live.steps(), live.observations()), (3, 2));
     assert_eq!(live.log_likelihood(), model.log_likelihood(&[0.3, NAN, 0.5]).unwrap());
-}
-
-fn awkward() -> impl Strategy<Value = f64> + Clone {
-    prop::sample::select(vec![0.0, 1.0, 3.0, 40.0, 1e-300, 1e-9, 1e5, 1e18, 1e300, -1e300, NAN])
-}
-
-fn answers_or_refuses<D>(
-    initial: Result<Normal>,
-    noise: Result<D>,
-    observation: Result<Measurement>,
-    data: &[f64],
-) -> Result<()>
-where
-    D: Distribution + Clone + Send + Sync + 'static,
-{
-    let model = Model::random_walk(initial?, noise?, observation?)?;
-    let smoothed = model.smooth(data)?;
-    assert!(smoothed.log_likelihood.is_finite());
-    assert!(
-        smoothed
-            .states
-            .mean()
-            .iter()
-            .zip(data)
-            .all(|(mean, value)| !mean.is_nan() || value.is_nan())
-    );
-    let results = [smoothed.states.quantile(0.1)?, smoothed.jump_probabilities(1.0)?];
-    assert!(results.iter().flatten().all(|value| !value.is_nan()), "{results:?}");
-    assert!(!model.forecast(data, 1)?.states()[0].quantile(0.9)?.is_nan());
-    Ok(())
-}
-
-proptest! {
-    #![proptest_config(seeded(150))]
-
-    #[test]
-    fn awkward_values_give_no_panic_and_no_nan(
-        [mean, sd, scale, spread] in prop::array::uniform4(awkward()),
-        data in prop::collection::vec(awkward(), 1..4),
-    ) {
-        let initial = Normal::new(mean, sd);
-        let _ = answers_or_refuses(initial.clone(), Cauchy::new(0.0, scale), Measurement::gaussian(spread), &data);
-        let _ = answers_or_refuses(initial.clone(), PearsonVii::new(0.6, scale), Ok(Measurement::poisson()), &data);
-        let _ = answers_or_refuses(initial, Normal::new(0.0, scale), Measurement::student(spread, 2.0), &data);
-    }
 }

@@ -78,13 +78,13 @@ proptest! {
         let smoothed = model.smooth(&data).unwrap();
         assert_relative_eq!(model.log_likelihood(&data).unwrap(), log_likelihood, max_relative = 1e-13);
         assert_relative_eq!(smoothed.log_likelihood, log_likelihood, max_relative = 1e-13);
-        assert_abs_diff_eq!(smoothed.probabilities, probabilities, epsilon = ROUNDING);
+        assert_abs_diff_eq!(smoothed.states.probabilities, probabilities, epsilon = ROUNDING);
     }
 
     #[test]
     fn filtering_in_a_batch_and_on_a_stream(seed: u64) {
         let (model, data) = case(seed);
-        let batch = model.filter(&data).unwrap().probabilities;
+        let batch = model.filter(&data).unwrap().states.probabilities;
         let mut live = model.clone().into_filter();
         for t in 0..data.len() {
             live.update(data[t]).unwrap();

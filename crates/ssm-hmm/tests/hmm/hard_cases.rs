@@ -175,8 +175,11 @@ fn each_sequence_starts_afresh() {
         *model.ordinary_residuals(&first).unwrap()
     );
     assert_eq!(model.forecast(&both, 3), model.forecast(&second, 3));
-    let smoothed = model.smooth(&both).unwrap().probabilities;
-    assert_eq!(smoothed.slice(ndarray::s![2.., ..]), model.smooth(&second).unwrap().probabilities);
+    let smoothed = model.smooth(&both).unwrap().states.probabilities;
+    assert_eq!(
+        smoothed.slice(ndarray::s![2.., ..]),
+        model.smooth(&second).unwrap().states.probabilities
+    );
 }
 
 #[test]
@@ -193,7 +196,7 @@ fn a_state_whose_probability_underflowed_can_come_back() {
     let data = [0.0, 100.0, 100.0];
     let expected = 0.5f64.ln() - 5000.0 - 1.5 * std::f64::consts::TAU.ln();
     assert_relative_eq!(model.log_likelihood(&data).unwrap(), expected, max_relative = 1e-14);
-    assert_eq!(model.smooth(&data).unwrap().most_probable(), array![1, 1, 1]);
+    assert_eq!(model.smooth(&data).unwrap().states.most_probable(), array![1, 1, 1]);
 
     let mut live = model.into_filter();
     data.chunks(1).for_each(|chunk| assert!(live.update_all(chunk).is_ok()));

@@ -28,7 +28,7 @@ fn the_two_state_autocorrelation_is_geometric() {
 fn forecasts_match_their_closed_forms() {
     let model = two_poissons();
     let data = [1.0, 12.0];
-    let high_now = model.filter(&data).unwrap().probabilities[[1, 1]];
+    let high_now = model.filter(&data).unwrap().states.probabilities[[1, 1]];
     let forecast = model.forecast(&data, 30).unwrap();
     let (means, variances) = (forecast.mean().unwrap(), forecast.variance().unwrap());
     let (lower, upper) = forecast.interval(0.9).unwrap();

@@ -132,7 +132,7 @@ fn exercise<E: Estimable + Distribution>(
         summary.estimates.iter().all(|e| (e.value + e.standard_error.unwrap_or(0.0)).is_finite()),
         "{fit}"
     );
-    for row in model.smooth(data).unwrap().probabilities.rows() {
+    for row in model.smooth(data).unwrap().states.probabilities.rows() {
         assert!((row.sum() - 1.0).abs() < 1e-9, "{fit}");
     }
     assert!(model.viterbi(data).unwrap().log_joint_density.is_finite());

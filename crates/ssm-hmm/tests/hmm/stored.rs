@@ -109,6 +109,6 @@ proptest! {
         let batch = model.filter(&data).unwrap();
         assert_eq!(live.steps(), steps);
         assert_relative_eq!(live.log_likelihood(), batch.log_likelihood, max_relative = 1e-13);
-        assert_abs_diff_eq!(live.probabilities(), batch.probabilities.row(steps - 1), epsilon = 1e-13);
+        assert_abs_diff_eq!(live.probabilities(), batch.states.probabilities.row(steps - 1), epsilon = 1e-13);
     }
 }

@@ -26,7 +26,7 @@ const ROOT_MARGIN: f64 = 1.01;
 ///
 /// let walk = Arima::new(0, 1, 0).drift().model(&[2.0, 1.0])?;
 /// let selection = Arima::auto().fit(&walk.simulate(200, &mut stream(1, 0))?.values)?;
-/// assert_eq!(selection.best().specification().order().1, 1);
+/// assert_eq!(selection.chosen().specification().order().1, 1);
 /// println!("{selection}"); // the tests, and every candidate with its fate
 /// # Ok::<(), ssm_kalman::Error>(())
 /// ```
@@ -62,12 +62,12 @@ pub struct Selection {
 
 impl Selection {
     /// The chosen model.
-    pub fn best(&self) -> &Fit<Arima> {
+    pub fn chosen(&self) -> &Fit<Arima> {
         &self.best
     }
 
     /// The chosen model, by value.
-    pub fn into_best(self) -> Fit<Arima> {
+    pub fn into_chosen(self) -> Fit<Arima> {
         self.best
     }
 

@@ -46,7 +46,7 @@ pub(crate) struct Update<'a> {
 pub(crate) trait Observer {
     fn predicted(&mut self, _step: usize, _state: &State) {}
     fn updated(&mut self, update: &Update);
-    fn filtered(&mut self, state: &State);
+    fn filtered(&mut self, _state: &State) {}
 }
 
 /// The filter's working memory for one model.

@@ -1,11 +1,11 @@
 //! A fitted series taken apart.
 
 use ndarray::{Array1, ArrayView2, s};
-use ssm_core::distribution::{Distribution, Normal};
+
 use ssm_core::{Error, Result, Series};
 
 use super::{Layout, Structural};
-use crate::Fit;
+use crate::{Fit, gaussians};
 
 /// One part of a series at each step, given all the data.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,8 +25,7 @@ impl Component {
     /// # Errors
     /// If `level` is not strictly between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        let reach = self.variance.sqrt() * Normal::new(0.0, 1.0)?.interval(level)?.1;
-        Ok((&self.mean - &reach, &self.mean + reach))
+        gaussians::interval(&self.mean, &self.variance, level)
     }
 }
 

@@ -139,10 +139,10 @@ fn the_search_explains_its_differences_and_its_rejections() {
     assert_eq!(tests, [("seasonal strength", true), ("KPSS", true), ("KPSS", false)]);
     assert_eq!(
         selection.comparison().best(Criterion::Aicc).unwrap().model,
-        selection.best().summary().model
+        selection.chosen().summary().model
     );
     assert_abs_diff_eq!(
-        selection.best().summary().aicc().unwrap(),
+        selection.chosen().summary().aicc().unwrap(),
         -2.0 * 244.6964868 + 6.0 + 24.0 / 127.0,
         epsilon = 1e-5
     );

@@ -102,7 +102,7 @@ proptest! {
                 if !data[[t, 0]].is_nan() {
                     assert_abs_diff_eq!(filtered.standardized_innovations[[t, 0]], standardized, epsilon = ROUNDING);
                 }
-                assert_relative_eq!(live.forecast(1).unwrap().observations().means.row(0), truth.1, epsilon = ROUNDING, max_relative = ROUNDING);
+                assert_relative_eq!(live.forecast(1).unwrap().predictions().means.row(0), truth.1, epsilon = ROUNDING, max_relative = ROUNDING);
                 assert_moments(&filtered.predictions, t, truth);
             }
             live.update_row(&data.row(t).to_vec()).unwrap();

@@ -272,3 +272,13 @@ fn declared_scales_need_not_suit_the_data() {
         .unwrap();
     assert_abs_diff_eq!(fit.log_likelihood(), -632.5456251, epsilon = 1e-6);
 }
+
+#[test]
+fn the_signal_is_the_data_less_the_irregular() {
+    let data = crate::log_passengers();
+    let fit = Structural::linear_growth().seasonal(12).starts(1).fit(&data).unwrap();
+    let parts = fit.components(&data).unwrap();
+    let irregular = parts.get("irregular").unwrap();
+    approx::assert_abs_diff_eq!(parts.signal().mean, &data - &irregular.mean, epsilon = 1e-10);
+    approx::assert_relative_eq!(parts.signal().variance, irregular.variance, max_relative = 1e-7);
+}

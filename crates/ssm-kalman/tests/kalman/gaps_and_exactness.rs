@@ -99,9 +99,9 @@ fn gaps_do_not_hide_a_season_from_the_search() {
     let mut data = log_passengers();
     data.slice_mut(s![5..;11]).fill(NAN);
     let search = Arima::auto().period(12).max_orders(1, 1, 0, 1);
-    assert_eq!(search.fit(&data).unwrap().best().specification().seasonal_order().1, 1);
+    assert_eq!(search.fit(&data).unwrap().chosen().specification().seasonal_order().1, 1);
     assert!(
-        search.fit(data.slice(s![..30])).unwrap().best().to_string().contains("too few seasons")
+        search.fit(data.slice(s![..30])).unwrap().chosen().to_string().contains("too few seasons")
     );
 }
 
@@ -130,4 +130,34 @@ fn values_that_the_past_fixes_add_nothing() {
         .design(array![[0.25, -0.875]]);
     let model = builder.start(Start::known([0.0; 2], Array2::eye(2))).build().unwrap();
     assert_eq!(model.log_likelihood(&[1.0, 1.0, 1.0]), Err(ssm_kalman::Error::impossible(2)));
+}
+
+#[test]
+fn residuals_and_intervals_of_a_level_by_hand() {
+    // After 3, the level is N(3, 1). Two steps on, the next value is N(3, 4).
+    let (data, z) = ([3.0, NAN, 7.0], 1.959_963_984_540_054);
+    let batch = crate::unit_level().forecast_residuals(&data).unwrap();
+    let mut live = crate::unit_level().into_filter();
+    let streamed = data.map(|value| live.monitor(value).unwrap());
+    for residuals in [&batch[..], &streamed] {
+        assert!(residuals[0].is_missing() && residuals[1].is_missing());
+        approx::assert_relative_eq!(residuals[2].normal(), 2.0, max_relative = 1e-12);
+    }
+    // The level is now N(6, 3/4), and asking for a residual does not move it.
+    approx::assert_relative_eq!(
+        live.residual(5.0).unwrap().normal(),
+        -2.75f64.powf(-0.5),
+        max_relative = 1e-12
+    );
+    let smoothed = crate::unit_level().smooth(&data).unwrap().states;
+    let marginals = crate::unit_level().smooth_marginals(&data).unwrap();
+    let ends =
+        [smoothed.interval(0, 0.95), marginals.interval(0, 0.95)].map(|ends| ends.unwrap().1);
+    for upper in ends.into_iter().chain(smoothed.quantile(0, 0.975)) {
+        approx::assert_relative_eq!(
+            upper[2],
+            live.mean()[0] + z * 0.75f64.sqrt(),
+            max_relative = 1e-12
+        );
+    }
 }

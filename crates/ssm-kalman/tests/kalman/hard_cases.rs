@@ -36,7 +36,7 @@ fn a_fit_does_not_depend_on_the_units() {
     });
     check_units(&nile(), |data| Arima::new(1, 0, 1).fit(data));
     check_units(&drivers, |data| airline().regressor("law", &law).fit(data));
-    check_units(&nile(), |data| Arima::auto().fit(data).map(|selection| selection.into_best()));
+    check_units(&nile(), |data| Arima::auto().fit(data).map(|selection| selection.into_chosen()));
     let mut gappy = nile();
     gappy.slice_mut(s![10..;9]).fill(NAN);
     check_units(&gappy, |data| Arima::new(0, 1, 1).drift().fit(data));

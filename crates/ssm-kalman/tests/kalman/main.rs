@@ -1,6 +1,7 @@
 //! Tests of the public interface, in one binary to keep linking quick.
 
 mod arima;
+mod awkward;
 mod conditioning;
 mod fast_paths;
 mod fitting;

@@ -41,7 +41,8 @@ fn a_linear_model_is_filtered_exactly() {
         let mut filter =
             NonlinearFilter::new(moves, sees, [1.0, 2.0], spread.clone(), approximation).unwrap();
         filter.update_all(data.slice(s![..10, ..])).unwrap();
-        let rest = filter.update_all(data.slice(s![10.., ..])).unwrap();
+        let rest = filter.filter(data.slice(s![10.., ..])).unwrap();
+        assert_eq!(filter.update_all(data.slice(s![10.., ..])), Ok(rest.log_likelihood));
         assert_relative_eq!(filter.log_likelihood(), exact.log_likelihood, max_relative = 1e-8);
         assert_abs_diff_eq!(
             rest.states.means,
@@ -64,7 +65,7 @@ fn a_square_has_its_exact_moments_unscented_and_its_tangent_s_extended() {
             (Equation::new(|_, x| x.to_owned(), 0.0), Equation::new(|_, x| x.pow2(), 1.0));
         let filtered = NonlinearFilter::new(stays, square, [3.0], array![[4.0]], approximation)
             .unwrap()
-            .update_all(&[20.0])
+            .filter(&[20.0])
             .unwrap();
         assert_relative_eq!(filtered.predictions.means[[0, 0]], mean, max_relative = 1e-10);
         assert_relative_eq!(

@@ -152,7 +152,7 @@ fn the_airline_model() {
     );
 
     let selection = Arima::auto().period(12).fit(&data).unwrap();
-    assert_eq!(selection.best().summary().model, expected.0["auto_arima_choice"], "{selection}");
+    assert_eq!(selection.chosen().summary().model, expected.0["auto_arima_choice"], "{selection}");
 }
 
 /// The project does not ship this series, so these run only where `SSM_DATA_DIR` holds it.

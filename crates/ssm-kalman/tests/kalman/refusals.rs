@@ -137,6 +137,6 @@ proptest! {
         exercise(Structural::level().cycle(5.0).autoregressive(1).starts(1).max_iterations(30).fit(&data), &data);
         exercise(Arima::new(2, 0, 1).fit(&data), &data);
         exercise(Arima::new(0, 1, 1).seasonal(0, 1, 1, 2).fit(&data), &data);
-        exercise(Arima::auto().period(3).starts(1).fit(&data).map(|selection| selection.into_best()), &data);
+        exercise(Arima::auto().period(3).starts(1).fit(&data).map(|selection| selection.into_chosen()), &data);
     }
 }

@@ -25,11 +25,11 @@ pub fn forecast_residuals<'a, K: Clone + Sync, P: Proposal<Linear<2, OrderStatis
     particles: Particles<P>,
     data: impl Into<Series<'a>>,
 ) -> Result<Vec<PseudoResiduals>> {
-    let (series, mut live) = (data.into(), particles.stream(model.clone())?);
+    let (series, mut live) = (data.into(), particles.into_filter(model.clone())?);
     check_series(model, &series)?;
     let mut columns = vec![Vec::new(); series.dimension()];
     for row in series.rows() {
-        let forecast = live.forecast(1)?;
+        let forecast = live.forecast_states(1)?;
         live.update_row(row)?;
         for (rank, column) in columns.iter_mut().enumerate() {
             let values = present(row).get(..=rank);

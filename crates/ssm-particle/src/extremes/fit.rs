@@ -42,7 +42,7 @@ pub struct Selection {
 impl Selection {
     /// The fit with the highest likelihood. Its estimates are `scale`, `shape` and
     /// `slope_variance`.
-    pub fn best(&self) -> &Fit<DynamicExtremes> {
+    pub fn chosen(&self) -> &Fit<DynamicExtremes> {
         &self.fits[self.best]
     }
 

@@ -15,7 +15,7 @@
 //! let times = truth.simulate(30, &mut stream(1, 0))?.values;
 //!
 //! let fit = Extremes::minima().slope_variances([0.05, 0.5]).particles(1000).fit(&times)?;
-//! let best = fit.best();
+//! let best = fit.chosen();
 //! assert!((best.model().density().scale() - 4.0).abs() < 2.0);
 //!
 //! let smoothed = Particles::new(2000).auxiliary().smooth(best.model(), &times)?;

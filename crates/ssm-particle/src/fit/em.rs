@@ -35,7 +35,7 @@ const LEAST_GAIN: f64 = 0.05;
 
 /// A model fitted by Monte Carlo EM.
 ///
-/// EM gives no standard errors; [`Specification::sample`] gives intervals. `Display` prints the
+/// EM gives no standard errors; [`Specification::metropolis`] gives intervals. `Display` prints the
 /// estimates, the criteria and any warnings.
 #[derive(Clone, Debug)]
 pub struct Fit<M> {

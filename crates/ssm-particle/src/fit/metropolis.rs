@@ -114,7 +114,7 @@ impl<M: Model> Specification<M> {
     /// If the start is not strictly inside its domain, or has no model, prior density or
     /// likelihood; if a parameter is one of a set of probabilities; if a density is not a number;
     /// or if the work is cancelled.
-    pub fn sample<'a, P: Proposal<M>>(
+    pub fn metropolis<'a, P: Proposal<M>>(
         &self,
         particles: Particles<P>,
         data: impl Into<Series<'a>>,

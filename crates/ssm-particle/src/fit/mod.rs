@@ -26,7 +26,7 @@ type Build<M> = dyn Fn(&[f64]) -> Result<M> + Send + Sync;
 /// |---|---|---|
 /// | [`em`](Self::em) | The maximum-likelihood values | [`Bridge`](crate::proposal::Bridge) and [`TransitionDensity`](crate::TransitionDensity) |
 /// | [`em_for_observation`](Self::em_for_observation) | The same, if only the observation's density depends on them | [`Bridge`](crate::proposal::Bridge) |
-/// | [`sample`](Self::sample) | Draws from their posterior | [`Model`] |
+/// | [`metropolis`](Self::metropolis) | Draws from their posterior | [`Model`] |
 ///
 /// ```
 /// use ssm_particle::linear::stochastic_volatility;
@@ -41,7 +41,7 @@ type Build<M> = dyn Fn(&[f64]) -> Result<M> + Send + Sync;
 /// assert!((fit.summary().estimates[0].value + 2.0).abs() < 0.8);
 ///
 /// let ln_prior = |x: &[f64]| -0.5 * (x[0] / 10.0).powi(2);
-/// let chain = specification.sample(Particles::new(100), &returns, ln_prior, 500)?;
+/// let chain = specification.metropolis(Particles::new(100), &returns, ln_prior, 500)?;
 /// let (lower, upper) = chain.marginal("mean")?.interval(0.95)?;
 /// assert!(upper - lower < 1.5);
 /// # Ok::<(), ssm_particle::Error>(())

@@ -40,11 +40,11 @@ impl<M: TransitionDensity> History<'_, M> {
     /// ```
     ///
     /// # Errors
-    /// If `count` is zero or too large for memory, or the transition density is not a number, or
+    /// If `draws` is zero or too large for memory, or the transition density is not a number, or
     /// is zero for a move that the model made.
-    pub fn sample_paths(&self, count: usize) -> Result<Paths> {
+    pub fn sample_paths(&self, draws: usize) -> Result<Paths> {
         let mut order = Vec::new();
-        self.paths(count, |step, indices, rng| {
+        self.paths(draws, |step, indices, rng| {
             let (later, mut parents) = (
                 &self.filtered.0[step],
                 Parents::new(self.model, step, &self.filtered.0[step - 1]),
@@ -69,10 +69,10 @@ impl<M: TransitionDensity> History<'_, M> {
     ///
     /// # Errors
     /// As for [`sample_paths`](Self::sample_paths).
-    pub fn sample_paths_linear(&self, count: usize) -> Result<Paths> {
-        self.paths(count, |step, indices, rng| {
+    pub fn sample_paths_linear(&self, draws: usize) -> Result<Paths> {
+        self.paths(draws, |step, indices, rng| {
             let (earlier, later) = (&self.filtered.0[step - 1], &self.filtered.0[step]);
-            let candidates = independent(earlier, MOVES * count, rng);
+            let candidates = independent(earlier, MOVES * draws, rng);
             for (index, candidates) in indices.iter_mut().zip(candidates.chunks(MOVES)) {
                 let state = later.states[*index as usize];
                 let ln_density = |parent: u32, was_drawn| {
@@ -98,31 +98,31 @@ impl<M: TransitionDensity> History<'_, M> {
     /// `step_back` turns each path's index at a step into its index at the step before.
     fn paths(
         &self,
-        count: usize,
+        draws: usize,
         mut step_back: impl FnMut(usize, &mut [u32], &mut Generator) -> Result<()>,
     ) -> Result<Paths> {
         let (clouds, dimension) = (&self.filtered.0, M::State::DIMENSION);
-        check::count("the number of paths", count, 1, MAX_PARTICLES / MOVES)?;
-        let mut values = allocate::room("the number of paths", count, clouds.len() * dimension)?;
-        values.resize(count * clouds.len() * dimension, 0.0);
+        check::count("the number of paths", draws, 1, MAX_PARTICLES / MOVES)?;
+        let mut values = allocate::room("the number of paths", draws, clouds.len() * dimension)?;
+        values.resize(draws * clouds.len() * dimension, 0.0);
         let (mut indices, mut effective_sizes) = (Vec::new(), Array1::zeros(clouds.len()));
         for (step, cloud) in clouds.iter().enumerate().rev() {
             let rng = &mut self.settings.rng(Pass::Paths, step);
             if indices.is_empty() {
-                indices = independent(cloud, count, rng);
+                indices = independent(cloud, draws, rng);
             } else {
                 step_back(step + 1, &mut indices, rng)?;
             }
             let drawn = cloud.select(&indices).into_iter().flat_map(components);
-            values[step * count * dimension..]
+            values[step * draws * dimension..]
                 .iter_mut()
                 .zip(drawn)
                 .for_each(|(value, x)| *value = x);
             let mut shares = vec![0.0; cloud.states.len()];
-            indices.iter().for_each(|&index| shares[index as usize] += 1.0 / count as f64);
+            indices.iter().for_each(|&index| shares[index as usize] += 1.0 / draws as f64);
             effective_sizes[step] = shares.iter().map(|share| share * share).sum::<f64>().recip();
         }
-        let states = Array3::from_shape_vec((clouds.len(), count, dimension), values);
+        let states = Array3::from_shape_vec((clouds.len(), draws, dimension), values);
         Ok(Paths {
             states: states.map_err(|error| Error::undefined("the paths", error.to_string()))?,
             effective_sizes,
@@ -130,11 +130,11 @@ impl<M: TransitionDensity> History<'_, M> {
     }
 }
 
-fn independent<S>(cloud: &Cloud<S>, count: usize, rng: &mut Generator) -> Vec<u32> {
+fn independent<S>(cloud: &Cloud<S>, draws: usize, rng: &mut Generator) -> Vec<u32> {
     let mut indices = Vec::new();
     Resampling::Multinomial.draw(
         (&cloud.weights, 1.0),
-        count,
+        draws,
         rng,
         (&mut indices, &mut Vec::new()),
     );

@@ -80,7 +80,7 @@ fn the_sampler_has_the_exact_posterior_even_with_few_particles() {
         sums = [sums[0] + density, sums[1] + density * x[0], sums[2] + density * x[1]];
     }
     let chain = Specification::new([persistence, variance], build)
-        .sample(Particles::new(40), &data, ln_prior, 30_000)
+        .metropolis(Particles::new(40), &data, ln_prior, 30_000)
         .unwrap();
     let (means, sizes) = (chain.draws.mean_axis(Axis(0)).unwrap(), chain.effective_sizes());
     assert!(
@@ -104,7 +104,7 @@ fn both_can_be_cancelled() {
         (Specification::new(parameters(), model).progress(stop), Particles::new(100));
     assert_eq!(specification.em(particles, data(20)).err(), Some(Error::Cancelled));
     assert_eq!(
-        specification.sample(particles, data(20), |_| 0.0, 10).err(),
+        specification.metropolis(particles, data(20), |_| 0.0, 10).err(),
         Some(Error::Cancelled)
     );
     let extremes = ssm_particle::extremes::Extremes::maxima().progress(|_| ControlFlow::Break(()));
@@ -186,7 +186,7 @@ fn em_moves_a_parameter_that_sets_the_support() {
 fn a_chain_that_has_not_burnt_in_says_so() {
     let ln_prior = |x: &[f64]| x.iter().map(|x| -x.ln() - (x.ln() - 8.0).powi(2) / 50.0).sum();
     let chain = Specification::new(variances(1.0, 1.0), local_level)
-        .sample(Particles::new(200), flows(), ln_prior, 2000)
+        .metropolis(Particles::new(200), flows(), ln_prior, 2000)
         .unwrap();
     assert!(
         chain.warnings().iter().any(|warning| warning.contains("burnt in")),

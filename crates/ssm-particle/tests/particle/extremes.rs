@@ -115,7 +115,7 @@ fn the_parameters_of_a_simulated_series_are_recovered() {
         .particles(500)
         .fit(&data)
         .unwrap();
-    let fit = selection.best();
+    let fit = selection.chosen();
     assert_eq!(
         (fit.status(), fit.summary().estimates[2].value, fit.summary().free_parameters),
         (FitStatus::Converged, 0.5, 3),
@@ -203,7 +203,7 @@ fn the_reference_maximum_with_and_without_rao_blackwellisation() {
         let values = |fit: &ssm_particle::FitSummary| {
             [fit.estimates[0].value, fit.estimates[1].value, fit.log_likelihood]
         };
-        [values(marginal.best().summary()), values(plain.summary())].concat()
+        [values(marginal.chosen().summary()), values(plain.summary())].concat()
     });
     let truth =
         ["sigma", "xi", "log_likelihood"].map(|key| reference("mle_at_nu2_1", key)).repeat(2);
@@ -225,10 +225,24 @@ fn a_wild_record_in_the_first_period_does_not_set_the_start() {
     let mut data = simulation.values;
     data[[0, 0]] += 80.0;
     let selection = Extremes::maxima().slope_variances([0.02]).fit(&data).unwrap();
-    let fit = selection.best();
+    let fit = selection.chosen();
     let smoothed = Particles::new(2000).auxiliary().smooth(fit.model(), &data).unwrap();
     let (mean, variance) = smoothed.states.clouds()[0].moments(0).unwrap();
     // The first location was drawn from N(100, 1).
     assert!((mean - 100.0).abs() < 4.0 * (variance + 1.0).sqrt(), "{mean} {variance}\n{fit}");
     assert_eq!(fit.status(), FitStatus::Converged);
+}
+
+#[test]
+fn the_chance_beyond_a_mark_averages_the_tail_of_the_law() {
+    use ssm_particle::distribution::{Distribution, GevMaxima, GevMinima};
+
+    let smoothed = Particles::new(50).smooth(&crate::unit_walk(), &[0.5]).unwrap();
+    let cloud = &smoothed.states.clouds()[0];
+    let above = cloud.expectation(|[x]| GevMaxima::new(x, 1.5, -0.1).unwrap().survival(2.0));
+    let below = cloud.expectation(|[x]| GevMinima::new(x, 1.5, -0.1).unwrap().cdf(2.0));
+    for (tail, expected) in [(Tail::Maxima, above), (Tail::Minima, below)] {
+        let found = OrderStatistics::new(tail, 1.5, -0.1).unwrap().chance_beyond(cloud, 2.0);
+        approx::assert_relative_eq!(found.unwrap(), expected, max_relative = 1e-12);
+    }
 }

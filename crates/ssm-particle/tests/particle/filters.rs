@@ -29,10 +29,10 @@ fn means_variances_and_forecasts_are_the_kalman_ones() {
         let results = replicate(32, |seed| {
             let (found, mut live) = (
                 particles.seed(seed).filter(model, &DATA).unwrap(),
-                particles.seed(seed).stream(model.clone()).unwrap(),
+                particles.seed(seed).into_filter(model.clone()).unwrap(),
             );
             live.update_all(&DATA).unwrap();
-            let ahead = live.forecast(3).unwrap();
+            let ahead = live.forecast_states(3).unwrap();
             let last = [
                 ahead.mean(0).unwrap()[2],
                 ahead.variance(1).unwrap()[2],
@@ -140,4 +140,21 @@ fn simulation_follows_the_model() {
         &results,
         &[0.2, 2.0 + 1.2 + 1.0 + 1.0 / 3.0 + 1.0, (-1.0f64 + 0.08 / 0.19).exp()],
     );
+}
+
+#[test]
+fn forecasts_of_the_observations_are_the_kalman_ones() {
+    let exact = exact(&integrated_walk()).forecast(&DATA, 3).unwrap();
+    let truth =
+        [exact.mean(), exact.variance(), exact.quantile(0.2)].map(|all| all.unwrap().to_vec());
+    let results = replicate(32, |seed| {
+        let model = integrated_walk().rao_blackwellized();
+        let mut live = Particles::new(3000).seed(seed).into_filter(model).unwrap();
+        live.update_all(&DATA).unwrap();
+        let ahead = live.forecast(3).unwrap();
+        [ahead.mean(), ahead.variance(), ahead.quantile(0.2)]
+            .map(|all| all.unwrap().to_vec())
+            .concat()
+    });
+    assert_centred("forecast", &results, &truth.concat());
 }

@@ -132,7 +132,7 @@ fn results_do_not_depend_on_the_units() {
             .slope_variances([0.5 * scale * scale])
             .fit(times() * scale + shift)
             .unwrap();
-        let (fit, law) = (selection.best(), selection.best().model().density());
+        let (fit, law) = (selection.chosen(), selection.chosen().model().density());
         let means = Particles::new(300)
             .auxiliary()
             .seed(seed)
@@ -213,7 +213,7 @@ fn the_iteration_cap_is_not_convergence() {
             .fit(times())
             .unwrap();
         assert_eq!(
-            (selection.best().status(), selection.best().iterations()),
+            (selection.chosen().status(), selection.chosen().iterations()),
             (FitStatus::IterationLimit, cap)
         );
     }

@@ -3,6 +3,7 @@
 //! A Monte Carlo result is run with many seeds, and its average must lie within a multiple of its
 //! standard error of the truth.
 
+mod awkward;
 mod estimation;
 mod extremes;
 mod filters;

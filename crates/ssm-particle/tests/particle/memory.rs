@@ -11,8 +11,9 @@ use crate::{NAN, integrated_walk};
 fn a_settled_stream_does_not_allocate() {
     for resampling in [Resampling::Systematic, Resampling::Residual] {
         let particles = Particles::new(200).resampling(resampling).resample_below(1.0);
-        let mut supplied = particles.stream(stochastic_volatility(0.0, 0.9, 0.3).unwrap()).unwrap();
-        let mut own = particles.auxiliary().stream(WALK).unwrap();
+        let mut supplied =
+            particles.into_filter(stochastic_volatility(0.0, 0.9, 0.3).unwrap()).unwrap();
+        let mut own = particles.auxiliary().into_filter(WALK).unwrap();
         let mut feed = || {
             [0.5, NAN, -1.0, 0.2]
                 .map(|y| (supplied.update(y).unwrap(), own.update(y).unwrap()))
@@ -52,7 +53,7 @@ fn a_stream_stays_small_when_its_hidden_variance_never_settles() {
     let (drift, start) = ([[1.0, 1.0], [0.0, 1.0]], ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]));
     let state = LinearState::singular(drift, [[1.0, 0.0], [0.0, 0.0]], start).unwrap();
     let model = Linear::new(state, Gaussian::scalar(1.0).unwrap()).unwrap().rao_blackwellized();
-    let mut live = Particles::new(5).auxiliary().stream(model).unwrap();
+    let mut live = Particles::new(5).auxiliary().into_filter(model).unwrap();
     let mut feed = || measure(|| (0..20_000).for_each(|_| assert!(live.update(0.0).is_ok())));
     let (first, second) = (feed().bytes_current, feed().bytes_current);
     assert!(first < 200_000 && second < 20_000, "{first} {second}");

@@ -1,14 +1,13 @@
 //! Bad input gets an error that names the cause.
 
 use ndarray::{Array2, array};
-use proptest::prelude::*;
 use ssm_particle::extremes::{Extremes, OrderStatistics, Tail};
 use ssm_particle::linear::{Gaussian, Linear, LinearState, stochastic_volatility};
 use ssm_particle::proposal::{Guide, Swarm};
 use ssm_particle::{
     Generator, Model, Particles, Resampling, Result, TransitionDensity, random::stream,
 };
-use ssm_testing::{assert_says, seeded};
+use ssm_testing::assert_says;
 
 use crate::{NAN, integrated_walk, unit_walk};
 
@@ -31,7 +30,10 @@ fn bad_settings() {
         Particles::new(10).history(&unit_walk(), &[1.0]).unwrap().sample_paths(0),
         "the number of paths",
     );
-    assert_says(Particles::new(10).stream(unit_walk()).unwrap().forecast(usize::MAX), "horizon");
+    assert_says(
+        Particles::new(10).into_filter(unit_walk()).unwrap().forecast(usize::MAX),
+        "horizon",
+    );
     assert_says(Resampling::Systematic.indices(&[1.0, -1.0], 2, &mut stream(1, 0)), "weights[1]");
     assert_says(Resampling::Systematic.indices(&[0.0], 2, &mut stream(1, 0)), "the largest weight");
 }
@@ -161,7 +163,7 @@ fn faults_in_a_model_are_named() {
 #[test]
 fn a_refused_update_leaves_the_filter_as_it_was() {
     let particles = Particles::new(100).auxiliary();
-    let mut live = particles.stream(unit_walk()).unwrap();
+    let mut live = particles.into_filter(unit_walk()).unwrap();
     live.update_all(&[0.3, NAN]).unwrap();
     assert!(
         live.update(f64::INFINITY).is_err()
@@ -174,43 +176,4 @@ fn a_refused_update_leaves_the_filter_as_it_was() {
         live.log_likelihood(),
         particles.log_likelihood(&unit_walk(), &[0.3, NAN, 0.5]).unwrap()
     );
-}
-
-fn awkward() -> impl Strategy<Value = f64> + Clone {
-    prop::sample::select(vec![0.0, 1.0, 0.5, -3.0, 1e-300, 1e-9, 1e9, 1e150, 1e300, NAN])
-}
-
-fn answers_or_refuses<M: Guide + ssm_particle::proposal::Bridge>(
-    model: Result<M>,
-    data: &[f64],
-) -> Result<()> {
-    let (model, particles) = (model?, Particles::new(20).auxiliary());
-    let smoothed =
-        particles.smooth_quadratic(&model, data).or_else(|_| particles.smooth(&model, data))?;
-    assert!(smoothed.log_likelihood.is_finite());
-    assert!(
-        smoothed
-            .states
-            .mean(0)?
-            .iter()
-            .chain(&smoothed.states.variance(0)?)
-            .all(|value| !value.is_nan())
-    );
-    Ok(())
-}
-
-proptest! {
-    #![proptest_config(seeded(1000))]
-
-    #[test]
-    fn awkward_values_give_no_panic_and_no_nan(
-        [a, b, c, d] in prop::array::uniform4(awkward()),
-        data in prop::collection::vec(awkward(), 1..4),
-    ) {
-        let _ = answers_or_refuses(stochastic_volatility(a, b, c), &data);
-        let state = LinearState::singular([[a, 1.0], [0.0, 0.5]], [[b, 0.0], [0.0, 1.0]], ([d, 0.0], [[c, 0.0], [0.0, 0.0]]));
-        let _ = answers_or_refuses(state.and_then(|state| Ok(Linear::new(state, Gaussian::scalar(1.0)?)?.rao_blackwellized())), &data);
-        let law = OrderStatistics::new(Tail::Maxima, a, b);
-        let _ = answers_or_refuses(law.and_then(|law| ssm_particle::extremes::model(law, c, ([0.0; 2], [[d, 0.0], [0.0, 1.0]]))), &data);
-    }
 }

@@ -24,7 +24,7 @@ fn check<M: Model + Clone + Serialize + DeserializeOwned, P: Proposal<M>>(
     data: &[f64],
     chunk: usize,
 ) {
-    let mut live = particles.stream(model.clone()).unwrap();
+    let mut live = particles.into_filter(model.clone()).unwrap();
     for values in data.chunks(chunk) {
         live = serde_json::from_str(&serde_json::to_string(&live).unwrap()).unwrap();
         live.update_all(values).unwrap();

@@ -1,5 +1,6 @@
 //! Tests of the public API, in one binary.
 
+mod awkward;
 mod fitting;
 mod forecasts;
 mod hard_cases;

@@ -36,7 +36,7 @@ fn every_layer(x: &[f64], y: &[f64]) -> Vec<Layer> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1000, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ssm_testing::seeded(1000))]
 
     #[test]
     fn any_numbers_draw(

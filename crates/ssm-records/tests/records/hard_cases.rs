@@ -94,7 +94,7 @@ fn bad_input_is_named() {
     let (posterior, rng) =
         (summary(5, 1.0, 3.0).posterior(Prior::Matching).unwrap(), &mut stream(1, 0));
     assert_says(posterior.predict(0), "ahead");
-    assert_says(posterior.sample(0, rng), "count");
+    assert_says(posterior.sample(0, rng), "draws");
     assert_says(posterior.scale().highest_density_interval(1.0), "level");
     assert_says(posterior.replicate(0.9, 100, rng), "the records themselves");
     assert_says(

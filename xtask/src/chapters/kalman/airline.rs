@@ -18,7 +18,7 @@ pub(super) fn item() -> Result<Item> {
     let selection = Arima::auto().period(12).fit(&data)?;
     let fit = Arima::new(0, 1, 1).seasonal(0, 1, 1, 12).fit(&data)?;
     let reference = Reference::new("airline_on_log_passengers")?;
-    let agrees = reference.0["auto_arima_choice"] == selection.best().summary().model;
+    let agrees = reference.0["auto_arima_choice"] == selection.chosen().summary().model;
 
     let filtered = fit.model().filter(&data)?;
     let test = statistics::ljung_box(&filtered.standardized_innovations, LAGS, 2)?;
@@ -30,7 +30,7 @@ pub(super) fn item() -> Result<Item> {
              average, or {:.1}%, with a mean squared error of {:.0}. The Ljung-Box statistic of \
              its innovations is {:.1} at {LAGS} lags, with p-value {:.2}.",
             selection.comparison().candidates().len(),
-            selection.best().summary().model,
+            selection.chosen().summary().model,
             errors.count,
             errors.mad,
             100.0 * errors.mape.unwrap_or(f64::NAN),

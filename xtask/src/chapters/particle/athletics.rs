@@ -167,7 +167,7 @@ impl Athletics {
         let caption = format!(
             "EM on the new smoother, with the two fastest times of each year but 1993. The likelihood is \
              highest at ν² = {}; the paper's is at 1.",
-            estimates(self.selection.best())[2]
+            estimates(self.selection.chosen())[2]
         );
         Ok(self
             .item("Table 2", "the scale and shape at each smoothness")
@@ -176,8 +176,10 @@ impl Athletics {
     }
 
     pub(super) fn figure_4(&self) -> Result<Item> {
-        let (model, years) =
-            ((self.selection.best().model(), self.count), YEARS.map(f64::from).collect::<Vec<_>>());
+        let (model, years) = (
+            (self.selection.chosen().model(), self.count),
+            YEARS.map(f64::from).collect::<Vec<_>>(),
+        );
         let title = if self.is_real { "Women's 3000 m" } else { "Simulated times" };
         let mut all = self.all.clone();
         all.row_mut(YEAR_1993).fill(f64::NAN);

@@ -38,7 +38,7 @@ pub(super) fn item(effort: Effort) -> Result<Item> {
         },
     );
 
-    let (best, last) = (selection.best(), years.len() - 1);
+    let (best, last) = (selection.chosen(), years.len() - 1);
     let highest = columns[0].iter().fold(0.0, |a: f64, &b| a.max(b));
     let triples = Particles::new(5 * count).auxiliary().triples(best.model(), used, last..)?;
     let chance = best.model().density().chance_of_beating(triples[0].cloud(), highest, FLOOD)?;
