@@ -8,7 +8,7 @@ use ssm_core::rand::Rng;
 use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
 
 use super::profile::Profile;
-use super::{Arima, Constant};
+use super::{Arima, Constant, cancelling};
 use crate::fit::search::{self, Search};
 use crate::regressors::Regressors;
 
@@ -38,11 +38,23 @@ impl Arima {
         partial.observations = white.count() as f64;
         let starts = self.default_starts(observations, thorough);
         let search = Search::new(&profile, &self.settings, observations, starts)?;
-        let climb = search.best(&vec![partial; count], |parameters, rng| {
+        let mut climb = search.best(&vec![partial.clone(); count], |parameters, rng| {
             parameters
                 .iter_mut()
                 .for_each(|parameter| parameter.value = rng.random_range(-1.4..1.4f64).sin());
         })?;
+
+        let tries_cancelling =
+            thorough && observations <= BUDGET && self.settings.starts != Some(1);
+        for degree in (1..=2).filter(|_| tries_cancelling) {
+            let Some(reduced) = cancelling::reduced(orders, degree) else { continue };
+            let simpler = Profile::new(reduced, &values, self.with_constant(values.len()));
+            let base = Search::new(&simpler, &self.settings, observations, starts)?
+                .climb(&vec![partial.clone(); reduced.coefficients()], 0)?;
+            let starts =
+                cancelling::starts(&profile, (reduced, &base.values()), degree, white.count());
+            climb = search.improve(climb, starts)?;
+        }
 
         let coefficients = orders.coefficients_from(&climb.values());
         let pass = profile.pass(&coefficients)?;
@@ -83,7 +95,8 @@ impl Arima {
         if let Some(name) = orders.root_within(&coefficients, NEAR_UNIT_ROOT) {
             let advice =
                 if name.ends_with("ar") { "another difference" } else { "one difference fewer" };
-            summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}"));
+            let other = cancelling::reduced(orders, 1).map_or("", |_| ", or the model fewer terms");
+            summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}{other}"));
             if climb.converged
                 && name.ends_with("ar")
                 && orders.root_within(&coefficients, 1.0 + 1e-6).is_some()

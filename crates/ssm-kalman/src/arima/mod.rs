@@ -2,6 +2,7 @@
 
 mod arma;
 mod auto;
+mod cancelling;
 mod differencing;
 mod estimate;
 mod orders;

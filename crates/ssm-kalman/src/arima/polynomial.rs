@@ -56,7 +56,7 @@ fn inflation<R: Real>(partial: R) -> R {
 
 /// The partial autocorrelations of an autoregression. The first is NaN unless it is stationary.
 #[inline(always)]
-fn to_partials<R: Real>(coefficients: &[R]) -> Vec<R> {
+pub(super) fn to_partials<R: Real>(coefficients: &[R]) -> Vec<R> {
     let mut values = coefficients.to_vec();
     for order in (0..values.len()).rev() {
         values[order] = values[order].provided(|partial| partial.abs() < 1.0);

@@ -103,6 +103,19 @@ impl<'a, L: Likelihood> Search<'a, L> {
             self.reporter.finish_one();
             climb
         });
+        self.highest(outcomes)
+    }
+
+    /// The highest of `climb`, and of the maxima from more `starts`.
+    pub(crate) fn improve(&self, climb: Climb, starts: Vec<Vec<f64>>) -> Result<Climb> {
+        let from =
+            |values: Vec<f64>| self.climb(&estimate::with_values(&climb.parameters, &values), 0);
+        let mut outcomes = parallel::map(starts, from);
+        outcomes.insert(0, Ok(climb));
+        self.highest(outcomes)
+    }
+
+    fn highest(&self, outcomes: Vec<Result<Climb>>) -> Result<Climb> {
         self.reporter.report()?;
         // A later start must win by more than the tolerance, so that rounding does not choose.
         let margin = SNAP_TOLERANCE * self.observations;

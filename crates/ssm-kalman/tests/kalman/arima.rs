@@ -170,3 +170,20 @@ fn a_series_that_an_autoregression_repeats_exactly_is_degenerate() {
     let fit = Arima::new(1, 0, 0).fit([0.0, 1.0].repeat(10)).unwrap();
     assert_eq!((fit.status(), fit.aic()), (FitStatus::Degenerate, None));
 }
+
+#[test]
+fn no_point_of_a_lattice_beats_a_mixed_model_of_white_noise() {
+    let specification = Arima::new(1, 0, 1).no_constant().standard_errors(false);
+    let noise = specification.model(&[0.0, 0.0, 1.0]).unwrap();
+    // The points crowd toward ±1, where the roots that nearly cancel lie.
+    let lattice = ndarray::Array1::<f64>::linspace(-1.55, 1.55, 24).sin();
+    for task in 0..20 {
+        let data = noise.simulate(100, &mut ssm_kalman::random::stream(1, task)).unwrap().values;
+        let fit = specification.fit(&data).unwrap();
+        let variance = crate::estimate(&fit, "variance").0;
+        for (&ar, &ma) in lattice.iter().flat_map(|ar| lattice.iter().map(move |ma| (ar, ma))) {
+            let rival = specification.model(&[ar, ma, variance]).unwrap().log_likelihood(&data);
+            assert!(rival.unwrap() <= fit.log_likelihood() + 1e-6, "{ar} and {ma} beat {fit}");
+        }
+    }
+}
