@@ -104,7 +104,11 @@ fn dense() -> Result<Prepared> {
 }
 
 fn on_log_passengers(work: fn(&[f64]) -> Result<Vec<f64>>) -> Result<Prepared> {
-    let rows = include_str!("../../fixtures/air_passengers.csv").lines().skip(1);
+    let text = fs_err::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../fixtures/air_passengers.csv"
+    ))?;
+    let rows = text.lines().skip(1);
     let counts =
         rows.filter_map(|row| row.split_once(',')).map(|(_, count)| count.parse().map(f64::ln));
     let data: Vec<f64> = counts.collect::<Result<_, _>>()?;

@@ -1,6 +1,6 @@
 //! `cargo xtask`: the project's own commands.
 
-mod bench_peers;
+mod calibrate;
 mod chapters;
 mod fixtures;
 mod reproduce;
@@ -31,6 +31,11 @@ enum Task {
         #[arg(long)]
         full: bool,
     },
+    /// Simulate from each model family, refit, and check the estimates, intervals and residuals
+    Calibrate {
+        /// Run only the studies whose name holds this, such as hmm
+        study: Option<String>,
+    },
     /// Rewrite the snapshots of the tables and figures from the current code
     Snapshots,
     /// Install the peer libraries under target/, and time them beside ours on one core
@@ -59,7 +64,12 @@ fn run(task: Task) -> Result<()> {
             let effort = if full { Effort::Full } else { Effort::Usual };
             reproduce::run(chapter, Options { data: data.as_deref(), effort }, &out)
         }
+        Task::Calibrate { study } => calibrate::run(study.as_deref().unwrap_or_default()),
         Task::Snapshots => snapshots::regenerate(),
-        Task::BenchPeers { workload } => bench_peers::run(workload.as_deref()),
+        // It is a program of its own, so that no other task has to build the peers.
+        Task::BenchPeers { workload } => {
+            let arguments = ["run", "--release", "--package", "ssm-benches", "--"];
+            workspace::cargo(arguments.into_iter().chain(workload.as_deref()), [])
+        }
     }
 }

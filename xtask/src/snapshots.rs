@@ -1,17 +1,15 @@
 //! Snapshots of every table and of the data behind every figure.
 
-use std::process::Command;
-
 use anyhow::Result;
 
 use crate::workspace;
 
 /// Runs the snapshot test in the mode that accepts whatever it finds.
 pub(crate) fn regenerate() -> Result<()> {
-    let cargo = std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
-    let mut test = Command::new(cargo);
-    test.current_dir(workspace::root()).env("INSTA_UPDATE", "always");
-    workspace::execute(test.args(["test", "--workspace", "--bins", "snapshots::"]))?;
+    workspace::cargo(
+        ["test", "--workspace", "--bins", "snapshots::"],
+        [("INSTA_UPDATE", "always")],
+    )?;
     println!("Snapshots are in xtask/snapshots. Review the changes with git diff.");
     Ok(())
 }

@@ -27,9 +27,13 @@ pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
     written.with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Runs a command to a successful end.
-pub(crate) fn execute(command: &mut Command) -> Result<()> {
-    let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
-    ensure!(status.success(), "{command:?} failed: {status}");
+/// Runs Cargo in the checkout, with more `variables` in its environment.
+pub(crate) fn cargo<'a>(
+    arguments: impl IntoIterator<Item = &'a str>,
+    variables: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<()> {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let status = cargo.current_dir(root()).args(arguments).envs(variables).status();
+    ensure!(status.context("cannot start cargo")?.success(), "the task failed");
     Ok(())
 }

@@ -40,7 +40,7 @@ fn bad_arguments_are_named() {
     for (arguments, code, expected) in [
         (&["reproduce", "nonsense"][..], 2, "hmm"),
         (&["reproduce", "--data", "no/such/folder"], 1, "no/such/folder"),
-        (&["bench-peers", "nonsense"], 1, "hmm-4-em"),
+        (&["calibrate", "nonsense"], 1, "hmm: 2 gamma states"),
     ] {
         let output = xtask(arguments);
         assert_eq!(output.status.code(), Some(code));

@@ -4,22 +4,21 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::script;
-use crate::workspace;
+use crate::{execute, script};
 
 const PACKAGES: [&str; 3] = ["r-base-core", "r-cran-forecast", "r-cran-jsonlite"];
 
 /// Installs R and its packages from Debian, unless they are there already.
-pub(super) fn install() -> Result<()> {
+pub(crate) fn install() -> Result<()> {
     let probe =
         Command::new("Rscript").args(["-e", "library(forecast); library(jsonlite)"]).output();
     if probe.is_ok_and(|output| output.status.success()) {
         return Ok(());
     }
     eprintln!("Installing {} with apt-get", PACKAGES.join(", "));
-    workspace::execute(Command::new("apt-get").arg("update"))
+    execute(Command::new("apt-get").arg("update"))
         .and_then(|()| {
-            workspace::execute(
+            execute(
                 Command::new("apt-get")
                     .args(["install", "-y", "--no-install-recommends"])
                     .args(PACKAGES),
@@ -29,7 +28,7 @@ pub(super) fn install() -> Result<()> {
 }
 
 /// The command that times a request.
-pub(super) fn command() -> Command {
+pub(crate) fn command() -> Command {
     let mut command = Command::new("Rscript");
     command.arg(script("run.R"));
     command

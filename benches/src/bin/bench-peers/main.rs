@@ -5,14 +5,13 @@ mod r;
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use ssm_benches::{Prepared, RustPeer, Workload};
 use ssm_plot::Table;
-
-use crate::workspace;
 
 /// Each side is timed at least this many times, and for at least this long.
 const FEWEST_RUNS: usize = 9;
@@ -37,13 +36,21 @@ struct Record {
     target: f64,
 }
 
-pub(crate) fn run(only: Option<&str>) -> Result<()> {
+fn main() -> ExitCode {
+    let outcome = run(std::env::args().nth(1).as_deref());
+    outcome
+        .inspect_err(|error| eprintln!("error: {error:#}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn run(only: Option<&str>) -> Result<()> {
     let mut workloads = ssm_benches::workloads();
     let known: Vec<_> = workloads.iter().map(|workload| workload.id).collect();
     workloads.retain(|workload| only.is_none_or(|id| id == workload.id));
     ensure!(!workloads.is_empty(), "no such workload; choose from {}", known.join(", "));
 
-    let folder = workspace::target("bench-peers");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("target").join("bench-peers");
+    fs_err::create_dir_all(&folder)?;
     for workload in workloads.iter().filter(|workload| workload.uses_python) {
         python::install(&folder, workload.id)?;
     }
@@ -75,10 +82,7 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         records.push(record);
     }
     println!("{}", table.to_text()?);
-    workspace::write(
-        &folder.join("results.json"),
-        &(serde_json::to_string_pretty(&records)? + "\n"),
-    )
+    Ok(fs_err::write(folder.join("results.json"), serde_json::to_string_pretty(&records)? + "\n")?)
 }
 
 fn compare(workload: &Workload, folder: &Path) -> Result<Record> {
@@ -116,7 +120,13 @@ fn median(mut times: Vec<Duration>) -> f64 {
 }
 
 fn script(name: &str) -> PathBuf {
-    workspace::root().join("xtask/peers").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("peers").join(name)
+}
+
+fn execute(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed: {status}");
+    Ok(())
 }
 
 /// Has every Python or R peer that can do the workload do it.
@@ -128,15 +138,15 @@ fn run_scripts(workload: &Workload, prepared: &Prepared, folder: &Path) -> Resul
         "fewest_runs": FEWEST_RUNS,
         "least_seconds": LEAST_TIME.as_secs_f64(),
     });
-    workspace::write(&request, &contents.to_string())?;
+    fs_err::write(&request, contents.to_string())?;
     let mut runs = Vec::new();
     for mut command in
         [python::command(folder, workload.id)].into_iter().chain(workload.uses_r.then(r::command))
     {
         // These hold OpenBLAS to an older kernel, which would slow a peer unfairly.
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
-        workspace::execute(command.args([&request, &reply]))?;
-        runs.extend(serde_json::from_str::<Vec<PeerRun>>(&workspace::read(&reply)?)?);
+        execute(command.args([&request, &reply]))?;
+        runs.extend(serde_json::from_str::<Vec<PeerRun>>(&fs_err::read_to_string(&reply)?)?);
     }
     Ok(runs)
 }
@@ -163,7 +173,12 @@ fn time(prepared: &Prepared) -> Result<Vec<Duration>> {
 
 #[cfg(test)]
 mod tests {
-    use super::check_agreement;
+    use super::{check_agreement, run};
+
+    #[test]
+    fn an_unknown_workload_gets_the_list() {
+        assert!(run(Some("nonsense")).unwrap_err().to_string().contains("hmm-4-em"));
+    }
 
     #[test]
     fn a_peer_must_give_the_same_answer() {

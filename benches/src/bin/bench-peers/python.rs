@@ -5,8 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::script;
-use crate::workspace;
+use crate::{execute, script};
 
 /// The name of the environment for a workload, and its list of requirements. The particles package
 /// needs an older NumPy than the others allow.
@@ -23,25 +22,24 @@ fn interpreter(folder: &Path, workload: &str) -> PathBuf {
 }
 
 /// Creates the environment under `folder`, unless it already holds the current requirements.
-pub(super) fn install(folder: &Path, workload: &str) -> Result<()> {
+pub(crate) fn install(folder: &Path, workload: &str) -> Result<()> {
     let (name, list) = environment(workload);
     let (home, interpreter) = (folder.join(name), interpreter(folder, workload));
     let (list, receipt) = (script(list), home.join("installed.txt"));
-    let requirements = workspace::read(&list)?;
-    if interpreter.exists() && workspace::read(&receipt).is_ok_and(|had| had == requirements) {
+    let requirements = fs_err::read_to_string(&list)?;
+    if interpreter.exists() && fs_err::read_to_string(&receipt).is_ok_and(|had| had == requirements)
+    {
         return Ok(());
     }
     eprintln!("Installing the Python peers in {}", home.display());
-    workspace::execute(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&home))
+    execute(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&home))
         .context("the peers need Python 3.11 or later, with its venv module")?;
-    workspace::execute(
-        Command::new(&interpreter).args(["-m", "pip", "install", "-q", "-r"]).arg(list),
-    )?;
-    workspace::write(&receipt, &requirements)
+    execute(Command::new(&interpreter).args(["-m", "pip", "install", "-q", "-r"]).arg(list))?;
+    Ok(fs_err::write(&receipt, &requirements)?)
 }
 
 /// The command that times a request.
-pub(super) fn command(folder: &Path, workload: &str) -> Command {
+pub(crate) fn command(folder: &Path, workload: &str) -> Command {
     let mut command = Command::new(interpreter(folder, workload));
     command.arg("-B").arg(script("run.py"));
     command
