@@ -164,11 +164,13 @@ impl Error {
     }
 
     /// An [`Error::GridTooCoarse`].
+    #[doc(hidden)]
     pub fn coarse(index: usize, reason: impl Into<String>) -> Self {
         Self::GridTooCoarse { index, reason: reason.into() }
     }
 
     /// An [`Error::TooFewParticles`].
+    #[doc(hidden)]
     pub fn collapsed(index: usize) -> Self {
         Self::TooFewParticles { index }
     }

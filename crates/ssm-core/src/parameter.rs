@@ -45,6 +45,7 @@ pub struct Parameter {
     /// The values that it may take.
     pub domain: Domain,
     /// About how many observations inform it. This only speeds up the search.
+    #[doc(hidden)]
     pub observations: f64,
 }
 

@@ -15,6 +15,7 @@ pub struct Progress {
 
 impl Progress {
     /// `done` tasks out of `total`.
+    #[doc(hidden)]
     pub fn new(done: usize, total: usize) -> Self {
         Self { done, total }
     }

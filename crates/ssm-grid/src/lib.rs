@@ -30,6 +30,6 @@ pub use simulate::Simulation;
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
     Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, statistics,
+    rand, rand_distr, random, special, statistics,
 };
 pub use transition::{Dependence, RandomWalk, Transition};

@@ -30,5 +30,5 @@ pub use simulate::Simulation;
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
     Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, statistics,
+    rand, rand_distr, random, special, statistics,
 };

@@ -15,7 +15,7 @@ fn main() -> Result<()> {
     let fit = Structural::level().seasonal(12).regressor("promotion", &promoted).fit(&sales)?;
     println!("{fit}");
     for (plan, name) in [(0.0, "without"), (1.0, "with")] {
-        let (lower, upper) = fit.forecast_with(&[plan])?.interval(0.9)?;
+        let (lower, upper) = fit.forecast_with([("promotion", &[plan])])?.interval(0.9)?;
         println!("next month, {name} a promotion: {:.0} to {:.0}", lower[0], upper[0]);
     }
     Ok(())

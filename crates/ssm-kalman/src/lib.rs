@@ -32,6 +32,6 @@ pub use smooth::{Disturbances, Marginals, Smoothed};
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
     Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, statistics,
+    rand, rand_distr, random, special, statistics,
 };
 pub use structural::{Component, Components, Structural};

@@ -45,11 +45,22 @@ impl Regressors {
         Ok(length)
     }
 
-    /// The same regressors with the values in `rows`, which has a column for each.
-    pub(crate) fn with_values(&self, rows: &Series) -> Result<Self> {
-        check::size("the number of future regressors", self.names.len(), rows.dimension())?;
-        check::positive("the number of future steps", rows.steps() as f64)?;
-        let columns = (0..self.names.len()).map(|k| rows.rows().map(|row| row[k]).collect());
-        Ok(Self { columns: columns.collect(), ..self.clone() })
+    /// The same regressors, with the `values` that are given under their names.
+    pub(crate) fn with_values<'a>(
+        &self,
+        values: impl IntoIterator<Item = (impl Into<String>, impl Into<Series<'a>>)>,
+    ) -> Result<Self> {
+        let mut given = Self::default();
+        values.into_iter().for_each(|(name, values)| given.push(name.into(), &values.into()));
+        check::size("the number of future regressors", self.names.len(), given.names.len())?;
+        check::positive("the number of future steps", given.check(None, &[])?.unwrap_or(0) as f64)?;
+        let column = |name: &String| {
+            let index = given.names.iter().position(|other| other == name);
+            let reason = || format!("the regressor \"{name}\" has no values for these steps");
+            index
+                .map(|index| given.columns[index].clone())
+                .ok_or_else(|| Error::undefined("the model", reason()))
+        };
+        Ok(Self { columns: self.names.iter().map(column).collect::<Result<_>>()?, ..self.clone() })
     }
 }

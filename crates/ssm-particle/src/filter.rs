@@ -11,15 +11,42 @@ use crate::proposal::{Bootstrap, Proposal};
 use crate::swarm::{Swarm, Weakest};
 use crate::{Cloud, Model, Particles, State};
 
-/// The state at each step, given the observations up to that step. For the particles themselves,
-/// ask for a [`History`](crate::History).
+/// The mean and the variance of the state at each step. For quantiles, and for the particles
+/// themselves, ask for a [`History`](crate::History).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Filtered {
+pub struct Moments {
     /// A row for each step, and a column for each component.
     pub means: Array2<f64>,
     /// The same for the variances.
     pub variances: Array2<f64>,
+}
+
+impl Moments {
+    /// The mean of one component at each step.
+    ///
+    /// # Errors
+    /// If there is no such component.
+    pub fn mean(&self, component: usize) -> Result<Array1<f64>> {
+        check::count("component", component, 0, self.means.ncols().saturating_sub(1))?;
+        Ok(self.means.column(component).to_owned())
+    }
+
+    /// The variance of one component at each step.
+    ///
+    /// # Errors
+    /// If there is no such component.
+    pub fn variance(&self, component: usize) -> Result<Array1<f64>> {
+        self.mean(component).map(|_| self.variances.column(component).to_owned())
+    }
+}
+
+/// What the filter knew at each step.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Filtered {
+    /// The state, given the observations up to and including that step.
+    pub states: Moments,
     /// [`Cloud::effective_size`] at each step.
     pub effective_sizes: Array1<f64>,
     /// As from [`Particles::log_likelihood`].
@@ -73,7 +100,12 @@ impl<P> Particles<P> {
         let (means, variances) =
             (allocate::matrix(means, dimension)?, allocate::matrix(variances, dimension)?);
         let warnings = Vec::from_iter(weakest.warning("filter"));
-        Ok(Filtered { means, variances, effective_sizes: sizes.into(), log_likelihood, warnings })
+        Ok(Filtered {
+            states: Moments { means, variances },
+            effective_sizes: sizes.into(),
+            log_likelihood,
+            warnings,
+        })
     }
 
     /// A filter that has seen no data yet.

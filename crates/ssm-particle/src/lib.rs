@@ -22,7 +22,7 @@ mod stored;
 mod swarm;
 
 pub use cloud::Cloud;
-pub use filter::{Filter, Filtered};
+pub use filter::{Filter, Filtered, Moments};
 pub use fit::{Chain, Fit, Specification};
 pub use forecast::Forecast;
 pub use model::{Generative, Model, Simulation, TransitionDensity};
@@ -34,6 +34,6 @@ pub use ssm_core::random::Generator;
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
     Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, statistics,
+    rand, rand_distr, random, special, statistics,
 };
 pub use state::State;

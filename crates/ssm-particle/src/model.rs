@@ -38,7 +38,7 @@ use crate::{State, batch};
 /// }
 ///
 /// let filtered = Particles::new(1000).filter(&Walk, &[0.2, f64::NAN, 1.9, 2.3])?;
-/// assert!(filtered.means[[3, 0]] > 1.0);
+/// assert!(filtered.states.mean(0)?[3] > 1.0);
 /// # Ok::<(), ssm_particle::Error>(())
 /// ```
 pub trait Model: Sync {

@@ -17,7 +17,7 @@ pub(crate) const MAX_PARTICLES: usize = 1 << 28;
 ///
 /// | Method | Cost for each step | The model must be |
 /// |---|---|---|
-/// | [`log_likelihood`](Self::log_likelihood), [`filter`](Self::filter), [`stream`](Self::stream) | N | [`Model`](crate::Model) |
+/// | [`log_likelihood`](Self::log_likelihood), [`filter`](Self::filter), [`into_filter`](Self::into_filter) | N | [`Model`](crate::Model) |
 /// | [`filter_smoother`](Self::filter_smoother) | N | [`Model`](crate::Model) |
 /// | [`forward_backward`](Self::forward_backward) | N² | [`TransitionDensity`](crate::TransitionDensity) |
 /// | [`two_filter`](Self::two_filter) | N² | That, and [`Backward`](crate::proposal::Backward) |

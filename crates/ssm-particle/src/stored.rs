@@ -128,8 +128,8 @@ impl<const D: usize, O: Serialize, K> Serialize for Linear<D, O, K> {
             transition: rows(state.transition()),
             intercept: state.intercept().into(),
             covariance: rows(state.covariance()),
-            start_mean: state.start().0.into(),
-            start_covariance: rows(state.start().1),
+            start_mean: state.start().mean.into(),
+            start_covariance: rows(state.start().covariance),
             variant: self.variant,
             density: self.density(),
         };
@@ -154,7 +154,7 @@ type Constructor<const D: usize, K> =
 
 impl<O: Density> StoredLinear<O> {
     fn build<const D: usize, K>(self, new: Constructor<D, K>) -> Result<Linear<D, O, K>> {
-        let start = (
+        let start = crate::linear::Start::known(
             vector("start_mean", &self.start_mean)?,
             square("start_covariance", &self.start_covariance)?,
         );

@@ -41,7 +41,7 @@ pub struct Horizon<'a> {
 pub struct Observation<'a> {
     pub(crate) count: f64,
     pub(crate) exposure: Option<f64>,
-    pub(crate) regressors: &'a [f64],
+    pub(crate) regressors: &'a [(&'a str, f64)],
     pub(crate) discount: f64,
 }
 
@@ -133,9 +133,9 @@ impl<'a> Observation<'a> {
         Self { exposure: Some(exposure), ..self }
     }
 
-    /// Sets the regressors, in the order of [`Model::coefficients`].
+    /// Sets the name and the value of each regressor, in any order.
     #[must_use]
-    pub fn regressors(self, regressors: &'a [f64]) -> Self {
+    pub fn regressors(self, regressors: &'a [(&'a str, f64)]) -> Self {
         Self { regressors, ..self }
     }
 
@@ -171,9 +171,10 @@ impl Conditions<'_> {
     ) -> Result<()> {
         self.check_lengths(counts.len())?;
         let columns = self.columns_for(model)?;
-        let mut regressors = vec![0.0; columns.len()];
+        let mut regressors: Vec<_> =
+            model.coefficients.iter().map(|known| (known.name.as_str(), 0.0)).collect();
         counts.enumerate().try_for_each(|(step, count)| {
-            regressors.iter_mut().zip(&columns).for_each(|(x, column)| *x = column[step]);
+            regressors.iter_mut().zip(&columns).for_each(|(named, column)| named.1 = column[step]);
             let at_step = |series: &Series| series.values()[step];
             visit(&Observation {
                 count,
@@ -211,7 +212,7 @@ impl Conditions<'_> {
     }
 }
 
-fn no_values(name: &str) -> Error {
+pub(crate) fn no_values(name: &str) -> Error {
     Error::undefined("the mean", format!("the regressor \"{name}\" has no values for these steps"))
 }
 

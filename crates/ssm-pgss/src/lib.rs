@@ -28,5 +28,5 @@ pub use simulate::Simulation;
 pub use ssm_core::{
     Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Progress,
     PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality, rand,
-    rand_distr, random, statistics,
+    rand_distr, random, special, statistics,
 };

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use ssm_core::internal::{allocate, check};
 use ssm_core::{Error, Result};
 
-use crate::data::check_column;
+use crate::data::{check_column, no_values};
 use crate::model::{check_discount, is_discount};
 use crate::{Counts, Horizon, Model, Observation};
 
@@ -87,7 +87,11 @@ impl Position {
             check::non_negative(&format!("exposure[{index}]"), exposure)?;
         }
         let mut effect = 0.0;
-        for (coefficient, &value) in model.coefficients.iter().zip(regressors) {
+        for (position, coefficient) in model.coefficients.iter().enumerate() {
+            // They are usually in the model's order.
+            let mut from_there = regressors[position..].iter().chain(&regressors[..position]);
+            let named = from_there.find(|(name, _)| *name == coefficient.name);
+            let &(_, value) = named.ok_or_else(|| no_values(&coefficient.name))?;
             if !is_usable(value) {
                 let name = format!("{}[{index}]", coefficient.name);
                 return Err(Error::parameter(name, value, "finite, not missing"));

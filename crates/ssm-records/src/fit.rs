@@ -66,6 +66,8 @@ impl Fit {
 
     /// The Wald interval of the estimate `name`: its value, give or take so many standard errors.
     ///
+    /// That of `shape` often reaches below zero. Prefer that of `ln_shape`, or a posterior interval.
+    ///
     /// # Errors
     /// If there is no such estimate, or `level` is not strictly between 0 and 1.
     pub fn interval(&self, name: &str, level: f64) -> Result<(f64, f64)> {

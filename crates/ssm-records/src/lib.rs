@@ -23,5 +23,5 @@ pub use records::{Direction, Records};
 pub use replicate::Replicates;
 pub use ssm_core::{
     Error, Estimate, FitStatus, FitSummary, PseudoResidual, PseudoResiduals, Result, Series,
-    distribution, ndarray, normality, rand, rand_distr, random, statistics,
+    distribution, ndarray, normality, rand, rand_distr, random, special, statistics,
 };

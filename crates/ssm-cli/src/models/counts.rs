@@ -101,7 +101,8 @@ impl Live for Filter {
     }
 
     fn residual(&self, step: &Steps) -> Result<PseudoResidual> {
-        let regressors: Vec<f64> = step.regressors.iter().map(|(_, values)| values[0]).collect();
+        let regressors: Vec<_> =
+            step.regressors.iter().map(|(name, values)| (*name, values[0])).collect();
         let observation = Observation::new(step.values[0][0]).regressors(&regressors);
         Ok(self.residual(
             step.exposure.map_or(observation, |exposure| observation.exposure(exposure[0])),

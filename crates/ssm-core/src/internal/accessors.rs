@@ -33,11 +33,14 @@ macro_rules! fit_accessors {
             self.summary.aic()
         }
 
+        /// See [`FitSummary::aicc`].
+        pub fn aicc(&self) -> Option<f64> {
+            self.summary.aicc()
+        }
+
         /// See [`FitSummary::bic`].
         pub fn bic(&self) -> Option<f64> {
             self.summary.bic()
         }
-
-
     };
 }

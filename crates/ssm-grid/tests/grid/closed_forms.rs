@@ -256,3 +256,26 @@ fn a_residual_can_be_had_without_taking_the_value_in() {
     approx::assert_abs_diff_eq!(ahead.normal(), 1.5, epsilon = 1e-3);
     assert_eq!((live.steps(), live.monitor(3.0).unwrap()), (0, ahead));
 }
+
+#[test]
+fn a_jump_after_the_last_observation_counts_the_drift() {
+    #[derive(Clone)]
+    struct Drift;
+
+    impl ssm_grid::Transition for Drift {
+        type Noise = ssm_grid::distribution::Normal;
+
+        fn centre(&self, _step: usize, previous: f64) -> f64 {
+            previous + 1.0
+        }
+
+        fn noise(&self, _step: usize, _previous: f64) -> ssm_grid::Result<Self::Noise> {
+            Ok(normal(0.0, 1.0))
+        }
+    }
+
+    let model = Model::new(normal(0.0, 1.0), Drift, Measurement::gaussian(1.0).unwrap()).unwrap();
+    let chances = model.smooth(&[0.5, NAN]).unwrap().jump_probabilities(2.0).unwrap();
+    let expected = normal(1.0, 1.0).cdf(-2.0) + normal(1.0, 1.0).survival(2.0);
+    approx::assert_relative_eq!(chances[1], expected, max_relative = 1e-9);
+}

@@ -126,7 +126,8 @@ impl LinearGaussian {
         match self.steps {
             Some(given) if given < steps => {
                 let reason = format!(
-                    "its matrices or regressors are given for {given} steps, and {steps} are needed"
+                    "its matrices or regressors are given for {given} steps, and {steps} are needed; \
+                     give more, as with a fit's forecast_with or a filter's continue_with"
                 );
                 Err(Error::undefined("the model", reason))
             }

@@ -191,23 +191,29 @@ fn typical_variance(series: &Series) -> f64 {
 }
 
 impl Fit<Structural> {
-    /// The fitted model for the steps after the data, given a row of regressors for each. Pass it
-    /// to [`Filter::continue_with`](crate::Filter::continue_with) to go on filtering.
+    /// The fitted model for the steps after the data, given each regressor's name and values.
+    /// Pass it to [`Filter::continue_with`](crate::Filter::continue_with) to go on filtering.
     ///
     /// # Errors
-    /// Unless there is a finite value for each regressor, in the order they were added.
-    pub fn future_model<'a>(&self, regressors: impl Into<Series<'a>>) -> Result<LinearGaussian> {
-        let regressors = self.detail.regressors.with_values(&regressors.into())?;
+    /// Unless each regressor has the same number of finite values.
+    pub fn future_model<'a>(
+        &self,
+        regressors: impl IntoIterator<Item = (impl Into<String>, impl Into<Series<'a>>)>,
+    ) -> Result<LinearGaussian> {
+        let regressors = self.detail.regressors.with_values(regressors)?;
         Layout::new(&Structural { regressors, ..self.detail.clone() }, None, 1.0)?
             .model(&self.values(self.summary.free_parameters))
     }
 
-    /// The forecast for as many steps as `regressors` has rows. It allows for the error in their
+    /// The forecast for as many steps as `regressors` have values. It allows for the error in their
     /// coefficients.
     ///
     /// # Errors
     /// As for [`future_model`](Self::future_model).
-    pub fn forecast_with<'a>(&self, regressors: impl Into<Series<'a>>) -> Result<Forecast> {
+    pub fn forecast_with<'a>(
+        &self,
+        regressors: impl IntoIterator<Item = (impl Into<String>, impl Into<Series<'a>>)>,
+    ) -> Result<Forecast> {
         self.forecast_through(self.future_model(regressors)?)
     }
 }

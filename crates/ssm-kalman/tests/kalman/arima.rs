@@ -100,7 +100,7 @@ fn mean_intercept_and_drift_are_three_things() {
 fn forecasts_use_future_regressors() {
     let (data, law) = (column("seatbelts.csv", 1).ln(), column("seatbelts.csv", 6));
     let fit = airline().regressor("law", &law).fit(&data).unwrap();
-    let mean = |value| fit.forecast_with(&[value; 3]).unwrap().mean().unwrap();
+    let mean = |value| fit.forecast_with([("law", &[value; 3])]).unwrap().mean().unwrap();
     assert_abs_diff_eq!(
         mean(1.0) - mean(0.0),
         Array1::from_elem(3, estimate(&fit, "law").0),
@@ -186,4 +186,18 @@ fn no_point_of_a_lattice_beats_a_mixed_model_of_white_noise() {
             assert!(rival.unwrap() <= fit.log_likelihood() + 1e-6, "{ar} and {ma} beat {fit}");
         }
     }
+}
+
+#[test]
+fn future_regressors_are_matched_by_name() {
+    let [data, petrol, law] = [1, 5, 6].map(|index| column("seatbelts.csv", index));
+    let fit =
+        Arima::new(0, 0, 0).regressor("law", law).regressor("petrol", petrol).fit(&data).unwrap();
+    let [mean, law, petrol] = ["mean", "law", "petrol"].map(|name| crate::estimate(&fit, name).0);
+    let found = fit.forecast_with([("petrol", &[0.11]), ("law", &[1.0])]).unwrap().mean().unwrap();
+    approx::assert_relative_eq!(found[0], mean + law + 0.11 * petrol, max_relative = 1e-12);
+    crate::assert_says(
+        fit.forecast_with([("law", &[1.0]), ("oil", &[0.11])]),
+        "\"petrol\" has no values",
+    );
 }

@@ -95,7 +95,7 @@ fn specifications() {
         let level = Structural::level().fix("level_variance", b).starts(1).max_iterations(20);
         if let Ok(fit) = level.clone().regressor("x", &regressor).fit(data) {
             sound(Ok(text(&fit)));
-            sound(fit.forecast_with(&[c]).and_then(|forecast| forecast.interval(p)));
+            sound(fit.forecast_with([("x", &[c])]).and_then(|forecast| forecast.interval(p)));
             sound(fit.components(data).and_then(|parts| parts.signal().interval(p)));
         }
         sound(level.clone().seasonal(size).autoregressive(size).fit(data).map(|fit| text(&fit)));
@@ -108,7 +108,7 @@ fn specifications() {
         let arima = Arima::new(size, 1, 0).drift().regressor("x", &regressor).tolerance(d);
         if let Ok(fit) = arima.fit(data) {
             sound(fit.intercept().map(|intercept| (intercept, text(&fit))));
-            sound(fit.forecast_with(&[c]).and_then(|forecast| forecast.interval(p)));
+            sound(fit.forecast_with([("x", &[c])]).and_then(|forecast| forecast.interval(p)));
         }
         sound(Arima::new(0, 0, 0).seasonal(0, size, 1, size).fit(data).map(|fit| text(&fit)));
         let search = Arima::auto().period(size).max_orders(size, 1, size, 0).starts(1);

@@ -162,9 +162,9 @@ fn components_add_up_and_forecasts_use_future_regressors() {
     );
 
     let whole = parts(petrol.view()).model().unwrap();
-    assert_eq!(fit.forecast_with(future).unwrap(), whole.forecast(past, 12).unwrap());
+    assert_eq!(fit.forecast_with([("petrol", future)]).unwrap(), whole.forecast(past, 12).unwrap());
     crate::assert_says(fit.forecast(1), "regressors are given for 180 steps");
-    let next = fit.future_model(future).unwrap();
+    let next = fit.future_model([("petrol", future)]).unwrap();
     let mut live = fit.into_filter();
     live.continue_with(next).unwrap();
     live.update_all(data.slice(s![180..])).unwrap();

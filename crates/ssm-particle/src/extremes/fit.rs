@@ -91,8 +91,8 @@ impl Extremes {
     /// Sets the law of the location and its slope in the first period. By default they are centred
     /// on the median of the first five periods and on zero, and are wide enough for the trend in
     /// the data.
-    pub fn start(self, start: Start<2>) -> Self {
-        Self { start: Some(start), ..self }
+    pub fn start(self, start: impl Into<Start<2>>) -> Self {
+        Self { start: Some(start.into()), ..self }
     }
 
     /// Sets the number of particles. The default is 2,000.
@@ -214,5 +214,8 @@ fn guess(firsts: &[f64], steps: usize) -> (f64, Start<2>) {
     let mut early: Vec<f64> = firsts.iter().copied().take(5).collect();
     early.sort_by(f64::total_cmp);
     let level = (3.0 * scale).hypot((gap + 2.0) * slope / 2.0);
-    (scale, ([early[early.len() / 2], 0.0], [[level * level, 0.0], [0.0, slope * slope]]))
+    (
+        scale,
+        Start::known([early[early.len() / 2], 0.0], [[level * level, 0.0], [0.0, slope * slope]]),
+    )
 }

@@ -47,7 +47,7 @@ pub type DynamicExtremes = Linear<2, OrderStatistics, Singular>;
 pub fn model(
     law: OrderStatistics,
     slope_variance: f64,
-    start: Start<2>,
+    start: impl Into<Start<2>>,
 ) -> Result<DynamicExtremes> {
     Ok(Linear::new(LinearState::integrated_random_walk(slope_variance, start)?, law)?
         .rao_blackwellized())

@@ -176,6 +176,7 @@ impl<S: State> Sampler for Gaussian<S> {
 /// A Gaussian observation with mean zero, whose log-variance is the signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct Volatility;
 
 impl Density for Volatility {

@@ -10,7 +10,29 @@ use super::factor::{Matrix, Triangular};
 use super::small::{Affine, Bell, Noise, Square, matrix};
 
 /// The mean and the covariance of the state at step 0.
-pub type Start<const D: usize> = ([f64; D], [[f64; D]; D]);
+///
+/// A pair of the two goes wherever this does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Start<const D: usize> {
+    /// The mean of each component.
+    pub mean: [f64; D],
+    /// The covariance matrix.
+    pub covariance: [[f64; D]; D],
+}
+
+impl<const D: usize> Start<D> {
+    /// A normal start. It is checked when a state is built from it.
+    pub const fn known(mean: [f64; D], covariance: [[f64; D]; D]) -> Self {
+        Self { mean, covariance }
+    }
+}
+
+impl<const D: usize> From<([f64; D], [[f64; D]; D])> for Start<D> {
+    fn from((mean, covariance): ([f64; D], [[f64; D]; D])) -> Self {
+        Self::known(mean, covariance)
+    }
+}
 
 /// Marks a state whose noise reaches every direction, so that its moves have a density.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,22 +67,24 @@ impl<const D: usize, K> LinearState<D, K> {
     fn build(
         transition: [[f64; D]; D],
         covariance: [[f64; D]; D],
-        start: Start<D>,
+        start: impl Into<Start<D>>,
     ) -> Result<Self> {
+        let start = start.into();
         check::count("the dimension of the state", D, 1, 64)?;
         for (name, values) in
-            [("transition", transition.as_flattened()), ("the start's mean", &start.0)]
+            [("transition", transition.as_flattened()), ("the start's mean", &start.mean)]
         {
             values.iter().try_for_each(|&value| {
                 check::finite(&format!("each entry of {name}"), value).map(drop)
             })?;
         }
         let noise = Triangular::of_covariance("the state's covariance", &matrix(&covariance))?;
-        let first = Triangular::of_covariance("the start's covariance", &matrix(&start.1))?;
+        let first =
+            Triangular::of_covariance("the start's covariance", &matrix(&start.covariance))?;
         let parts = Parts {
             given: (transition, covariance, start),
             transition: matrix(&transition),
-            start_mean: start.0,
+            start_mean: start.mean,
             next: Affine { from: [0.0; D], slope: Square::new(&matrix(&transition)), to: [0.0; D] },
             noise: Bell::new(&noise),
             start: Bell::new(&first),
@@ -112,7 +136,7 @@ impl<const D: usize> LinearState<D> {
     pub fn new(
         transition: [[f64; D]; D],
         covariance: [[f64; D]; D],
-        start: Start<D>,
+        start: impl Into<Start<D>>,
     ) -> Result<Self> {
         let state = Self::build(transition, covariance, start)?;
         if state.parts.noise_factor.ncols().min(state.parts.start_factor.ncols()) < D {
@@ -131,7 +155,7 @@ impl<const D: usize> LinearState<D, Singular> {
     pub fn singular(
         transition: [[f64; D]; D],
         covariance: [[f64; D]; D],
-        start: Start<D>,
+        start: impl Into<Start<D>>,
     ) -> Result<Self> {
         Self::build(transition, covariance, start)
     }
@@ -174,7 +198,7 @@ impl LinearState<2> {
     ///
     /// # Errors
     /// Unless `variance` is positive, and as for [`new`](Self::new).
-    pub fn integrated_random_walk(variance: f64, start: Start<2>) -> Result<Self> {
+    pub fn integrated_random_walk(variance: f64, start: impl Into<Start<2>>) -> Result<Self> {
         let v = check::positive("variance", variance)?;
         Self::new([[1.0, 1.0], [0.0, 1.0]], [[v / 3.0, v / 2.0], [v / 2.0, v]], start)
     }

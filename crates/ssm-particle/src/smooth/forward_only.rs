@@ -139,8 +139,8 @@ impl<M: Model> History<'_, M> {
     }
 
     /// As [`Filtered::warnings`](crate::Filtered::warnings). They hold for its paths too.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 
     /// Goes backward in time. `step_back` is given a step, the filtered particles of the one

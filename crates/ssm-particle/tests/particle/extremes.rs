@@ -11,7 +11,7 @@ use ssm_testing::{external_column, fixture};
 
 use crate::{NAN, STANDARD_ERRORS, assert_centred, replicate};
 
-const START: Start<2> = ([540.0, 0.0], [[225.0, 0.0], [0.0, 9.0]]);
+const START: Start<2> = Start::known([540.0, 0.0], [[225.0, 0.0], [0.0, 9.0]]);
 const YEAR_1993: usize = 21;
 
 #[test]

@@ -38,7 +38,7 @@ fn means_variances_and_forecasts_are_the_kalman_ones() {
                 ahead.variance(1).unwrap()[2],
                 ahead.interval(0, 0.8).unwrap().1[2],
             ];
-            found.means.into_iter().chain(found.variances).chain(last).collect()
+            found.states.means.into_iter().chain(found.states.variances).chain(last).collect()
         });
         assert_centred("filter", &results, &truth);
     }
@@ -115,7 +115,7 @@ fn the_supplied_densities_are_the_stated_ones() {
     );
 
     // The variance of an AR(2), and its covariance at lag one.
-    let start = LinearState::autoregression([1.1, -0.5], 2.0).unwrap().start().1;
+    let start = LinearState::autoregression([1.1, -0.5], 2.0).unwrap().start().covariance;
     assert_relative_eq!(
         start[0][0],
         2.0 * 1.5 / (0.5 * (1.5 * 1.5 - 1.1 * 1.1)),

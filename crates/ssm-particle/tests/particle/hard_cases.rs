@@ -229,7 +229,7 @@ fn a_jump_that_the_particles_cannot_follow_is_never_passed_in_silence() {
         let parts = |s: ssm_particle::Smoothed<[f64; 1]>| (s.log_likelihood, s.warnings);
         [
             particles.filter(&model, data).map(|f| (f.log_likelihood, f.warnings)),
-            particles.history(&model, data).map(|h| (h.log_likelihood(), h.warnings().to_vec())),
+            particles.history(&model, data).map(|h| (h.log_likelihood(), h.warnings())),
             particles.smooth(&model, data).map(parts),
             particles.smooth_quadratic(&model, data).map(parts),
             particles.two_filter(&model, data).map(parts),

@@ -59,7 +59,7 @@ fn exact<const D: usize, S: State, K>(model: &Linear<D, Gaussian<S>, K>) -> Line
         .state_covariance(square(state.covariance()))
         .design(design)
         .observation_covariance(model.density().covariance().clone())
-        .start(ssm_kalman::Start::known(state.start().0, square(state.start().1)))
+        .start(ssm_kalman::Start::known(state.start().mean, square(state.start().covariance)))
         .build()
         .unwrap()
 }

@@ -26,7 +26,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// The fitted model.
+    /// The fitted model. It holds no exposures: give them again with the counts, or each is 1.
     pub fn model(&self) -> &Model {
         self.filter.model()
     }

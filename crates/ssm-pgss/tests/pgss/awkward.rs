@@ -37,7 +37,7 @@ fn use_forecast(forecast: Result<Forecast>, &Case { p, size, .. }: &Case) {
 fn use_filter(mut live: Filter, case: &Case) {
     let &Case { ref data, numbers: [a, b, ..], p, size } = case;
     sound(live.update_all(Counts::new(data).regressor("x", vec![a; data.len()])));
-    let step = Observation::new(2.0).exposure(b).regressors(&[1.0]).discount(p);
+    let step = Observation::new(2.0).exposure(b).regressors(&[("x", 1.0)]).discount(p);
     sound(live.monitor(step).map(|residual| residual.normal()));
     sound(Ok((live.mean(), live.variance(), live.log_likelihood())));
     sound(live.simulate(ahead(size, a), &mut stream(1, 0)));
@@ -48,7 +48,7 @@ fn use_posterior(mut live: DiscountPosterior, case: &Case) {
     let &Case { ref data, numbers: [a, b, ..], p, size } = case;
     sound(live.update_all(Counts::new(data).regressor("x", vec![a; data.len()])));
     sound(
-        live.monitor(Observation::new(2.0).exposure(b).regressors(&[1.0]))
+        live.monitor(Observation::new(2.0).exposure(b).regressors(&[("x", 1.0)]))
             .map(|residual| residual.normal()),
     );
     sound(Ok((live.mean(), live.variance(), live.probabilities(), live.warnings())));
@@ -101,7 +101,7 @@ fn specifications() {
 fn loaders() {
     use ssm_testing::awkward::damage;
 
-    let (model, step) = (model([0.5; 4]).unwrap(), Observation::new(3.0).regressors(&[1.0]));
+    let (model, step) = (model([0.5; 4]).unwrap(), Observation::new(3.0).regressors(&[("x", 1.0)]));
     let mut posterior = DiscountPosterior::new(model.clone(), &[0.5, 0.9], &[0.5, 0.5]).unwrap();
     let mut live = model.clone().into_filter();
     live.update(step).and(posterior.update(step)).unwrap();

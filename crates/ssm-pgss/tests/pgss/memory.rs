@@ -11,7 +11,7 @@ fn a_streaming_update_allocates_nothing() {
         (model.clone().into_filter(), DiscountPosterior::uniform(model));
     let allocations = measure(|| {
         for count in [0.0, 3.0, f64::NAN, 40.0, 1e9] {
-            let observation = Observation::new(count).exposure(2.0).regressors(&[1.0]);
+            let observation = Observation::new(count).exposure(2.0).regressors(&[("x", 1.0)]);
             filter.monitor(observation).unwrap();
             posterior.monitor(observation).unwrap();
         }

@@ -72,7 +72,11 @@ fn conditions_that_the_past_had_are_not_assumed_for_the_future() {
     assert_says(live.forecast(Horizon::new(1).regressor("z", &[1.0])), "\"z\" is undefined");
     assert_says(live.update(3.0), "the number of regressors must be 1, but is 0");
     assert_eq!(live.update(NAN), Ok(0.0));
-    assert!(live.update(Observation::new(3.0).regressors(&[0.1])).unwrap() < 0.0);
+    assert_says(
+        live.update(Observation::new(3.0).regressors(&[("z", 0.1)])),
+        "\"x\" has no values",
+    );
+    assert!(live.update(Observation::new(3.0).regressors(&[("x", 0.1)])).unwrap() < 0.0);
 }
 
 #[test]
@@ -88,4 +92,16 @@ fn a_call_that_fails_changes_nothing() {
     assert_says(posterior.update_all(&[4.0, 0.5]), "index 108");
     assert_says(posterior.monitor(-1.0), "index 107");
     assert_eq!((filter, posterior), before);
+}
+
+#[test]
+fn regressors_are_matched_by_name() {
+    let model = proper(1.0, 3.0, 1.0).with_coefficient(Coefficient::new("x", 1.0)).unwrap();
+    let model = model.with_coefficient(Coefficient::new("z", -2.0)).unwrap();
+    for regressors in [[("x", 1.0), ("z", 0.5)], [("z", 0.5), ("x", 1.0)]] {
+        let mut live = model.clone().into_filter();
+        live.update(Observation::new(5.0).regressors(&regressors)).unwrap();
+        // The effects cancel, so the rate is (3 + 5) / (1 + 1).
+        assert_eq!(live.mean(), 4.0);
+    }
 }

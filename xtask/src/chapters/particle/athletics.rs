@@ -24,7 +24,7 @@ const RECORD: f64 = 502.62;
 const LOCATION: f64 = 512.4;
 
 /// The paper does not give its prior. This is that of the reference values.
-const START: Start<2> = ([540.0, 0.0], [[225.0, 0.0], [0.0, 9.0]]);
+const START: Start<2> = Start::known([540.0, 0.0], [[225.0, 0.0], [0.0, 9.0]]);
 
 /// ν², σ, ξ, and the likelihood times 1e83.
 const TABLE_2: [(f64, &str, &str, f64); 7] = [
