@@ -15,6 +15,7 @@ mod series;
 pub mod special;
 pub mod statistics;
 mod summary;
+mod weighted;
 
 pub use comparison::{Candidate, Comparison, Criterion};
 pub use error::{Error, Result};

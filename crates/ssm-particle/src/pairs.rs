@@ -194,3 +194,31 @@ fn draw(
     settings.resampling.draw((&ln_chances, total), settings.count, rng, (indices, &mut Vec::new()));
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Particles;
+
+    #[test]
+    fn the_two_sides_of_a_pair_are_independent() {
+        let (states, weights) = (vec![0.0, 1.0], vec![0.5; 2]);
+        let coin = Cloud { states, weights, effective_size: 2.0, hidden: None };
+        let settings = Particles::new(4000).settings;
+        let mut pairs = Pairs {
+            settings,
+            step: 1,
+            rng: settings.rng(Pass::Between, 1),
+            earlier: Some((&coin, &[])),
+            later: (&coin, &[]),
+            is_quadratic: false,
+            chosen: Default::default(),
+            ln_weights: Vec::new(),
+            cloud: Cloud::empty(),
+        };
+        pairs.propose(|previous, next, _| (f64::from(previous == Some(next)), 0.0)).unwrap();
+        // Left in order, the two lists would always agree.
+        let agreeing = pairs.cloud.states.iter().sum::<f64>() / 4000.0;
+        assert!((agreeing - 0.5).abs() < 5.0 * 0.5 / 4000f64.sqrt(), "{agreeing}");
+    }
+}

@@ -3,11 +3,11 @@
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
-use super::layout::is_steady;
 use super::number;
 use super::options::{Delimiter, Mark};
+use super::profile::is_steady;
+use super::rows::is_data;
 use super::sheet::Sheet;
-use super::table::is_data;
 
 /// The lines from which the delimiter is judged.
 const SAMPLE_LINES: usize = 300;

@@ -10,6 +10,8 @@ mod delimited;
 mod layout;
 mod number;
 mod options;
+mod profile;
+mod rows;
 mod sheet;
 mod source;
 mod table;

@@ -1,8 +1,6 @@
 //! Monte Carlo EM on the linear-cost smoother: appendix B of Fearnhead, Wyncoll and Tawn (2008).
 
-use std::fmt;
-
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::Axis;
 use ssm_core::internal::estimate::{self, Limits};
 use ssm_core::internal::progress::Reporter;
 use ssm_core::internal::{allocate, check, parallel};
@@ -10,7 +8,7 @@ use ssm_core::rand::Rng;
 use ssm_core::random::stream;
 use ssm_core::{Domain, FitStatus, FitSummary, Parameter, Result, Series};
 
-use super::Specification;
+use super::{Fit, Specification};
 use crate::proposal::{Bridge, Proposal};
 use crate::swarm::FEW;
 use crate::{Model, Particles, Resampling, TransitionDensity, Triples};
@@ -32,48 +30,6 @@ const PROBES: [f64; 8] = [0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
 const HOPELESS: f64 = 5.0;
 /// A move must gain this much log-likelihood, beyond three Monte Carlo errors.
 const LEAST_GAIN: f64 = 0.05;
-
-/// A model fitted by Monte Carlo EM.
-///
-/// EM gives no standard errors; [`Specification::metropolis`] gives intervals. `Display` prints the
-/// estimates, the criteria and any warnings.
-#[derive(Clone, Debug)]
-pub struct Fit<M> {
-    model: M,
-    pub(crate) summary: FitSummary,
-    iterations: usize,
-    trace: Array2<f64>,
-    monte_carlo_error: f64,
-}
-
-impl<M> Fit<M> {
-    /// The fitted model.
-    pub fn model(&self) -> &M {
-        &self.model
-    }
-
-    ssm_core::fit_accessors!();
-
-    /// The values after each iteration, a row for each.
-    pub fn trace(&self) -> ArrayView2<'_, f64> {
-        self.trace.view()
-    }
-
-    /// The standard error of [`log_likelihood`](Self::log_likelihood), which is an estimate.
-    pub fn monte_carlo_error(&self) -> f64 {
-        self.monte_carlo_error
-    }
-}
-
-impl<M> fmt::Display for Fit<M> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(
-            f,
-            "{}Monte Carlo error in the log-likelihood {:.3}",
-            self.summary, self.monte_carlo_error
-        )
-    }
-}
 
 /// Equally weighted draws of one step's state, and of the state before.
 struct Draws<S> {

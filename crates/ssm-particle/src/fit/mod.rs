@@ -1,6 +1,7 @@
 //! Estimating a model's parameters.
 
 mod em;
+mod fitted;
 mod metropolis;
 
 use std::fmt;
@@ -11,7 +12,7 @@ use ssm_core::internal::progress::Callback;
 use ssm_core::internal::{check, estimate};
 use ssm_core::{Parameter, Progress, Result, Series};
 
-pub use em::Fit;
+pub use fitted::Fit;
 pub use metropolis::Chain;
 
 use crate::{Model, model};

@@ -5,8 +5,9 @@ use ssm_plot::Table;
 use ssm_records::ndarray::Array1;
 use ssm_records::random::stream;
 use ssm_records::statistics::WeightedSample;
-use ssm_records::{Marginal, Posterior, Prior};
+use ssm_records::{Marginal, Posterior, Prior, Records};
 
+use super::PRIORS;
 use crate::reproduce::Check;
 
 /// The paper does not say how many draws it made, so this is an assumption.
@@ -116,16 +117,46 @@ impl Verdicts {
         Self { checks: Vec::new(), evidence: Vec::new() }
     }
 
-    /// `printed` holds the numbers of `summaries`, in order.
-    pub(super) fn compare(
+    /// A row for each prior: its name, and a cell for each of `summaries`. `printed` holds their
+    /// numbers in order, under the Jeffreys prior and under R1.
+    pub(super) fn rows(
+        &mut self,
+        prefix: &str,
+        (records, quantity): (&Records, Quantity),
+        summaries: &[Summary],
+        printed: [&[f64]; 2],
+    ) -> Result<Vec<Vec<String>>> {
+        let mut rows = Vec::new();
+        for (prior, name) in PRIORS {
+            let posterior = records.posterior(prior)?;
+            let law = quantity.law(&posterior)?;
+            let exact: Vec<_> = summaries.iter().map(|s| s.exact(&law)).collect::<Result<_>>()?;
+            rows.push(
+                [name.to_owned()]
+                    .into_iter()
+                    .chain(exact.iter().map(|values| cell(values)))
+                    .collect(),
+            );
+            if prior != Prior::Matching {
+                let numbers = [&exact.concat(), printed[usize::from(prior == Prior::Reference)]];
+                self.compare(
+                    &format!("{prefix}{name}"),
+                    (&posterior, quantity),
+                    summaries,
+                    numbers,
+                )?;
+            }
+        }
+        Ok(rows)
+    }
+
+    fn compare(
         &mut self,
         label: &str,
         (posterior, quantity): (&Posterior, Quantity),
         summaries: &[Summary],
-        printed: &[f64],
+        [exact, printed]: [&[f64]; 2],
     ) -> Result<()> {
-        let law = quantity.law(posterior)?;
-        let exact: Vec<_> = summaries.iter().map(|s| s.exact(&law)).collect::<Result<_>>()?;
         let mut runs = Vec::new();
         for run in 0..RUNS {
             let sample = quantity.sample(posterior, run)?;
@@ -133,7 +164,7 @@ impl Verdicts {
             runs.push(found?.concat());
         }
         let names = summaries.iter().flat_map(|summary| summary.names());
-        for (i, ((name, exact), &printed)) in names.zip(exact.concat()).zip(printed).enumerate() {
+        for (i, ((name, &exact), &printed)) in names.zip(exact).zip(printed).enumerate() {
             let (name, found) =
                 (format!("{label}: {name}"), Array1::from_iter(runs.iter().map(|run| run[i])));
             // Rounding to three places adds an error that is uniform over a thousandth.

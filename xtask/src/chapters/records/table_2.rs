@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use ssm_plot::Table;
-use ssm_records::{Prior, Records};
+use ssm_records::Records;
 
+use super::Data;
 use super::data::{COUNT, ROUNDING};
 use super::entries::{Quantity, Summary, Verdicts, cell};
-use super::{Data, PRIORS};
 use crate::reproduce::{Check, Item};
 
 const SUMMARIES: [Summary; 3] =
@@ -57,19 +57,11 @@ pub(super) fn item(data: &Data) -> Result<Item> {
         }
         let cells = [cell(&found[..1]), cell(&found[1..]), String::new()];
         table = table.row([symbol.into(), "maximum likelihood".into()].into_iter().chain(cells));
-        for (prior, name) in PRIORS {
-            let posterior = records.posterior(prior)?;
-            let law = quantity.law(&posterior)?;
-            let mut row = vec![symbol.to_owned(), name.into()];
-            for summary in SUMMARIES {
-                row.push(cell(&summary.exact(&law)?));
-            }
-            table = table.row(row);
-            if prior != Prior::Matching {
-                let printed = &bayesian[usize::from(prior == Prior::Reference)];
-                let label = format!("{symbol}, {name}");
-                verdicts.compare(&label, (&posterior, quantity), &SUMMARIES, printed)?;
-            }
+        let printed = [&bayesian[0][..], &bayesian[1]];
+        for row in
+            verdicts.rows(&format!("{symbol}, "), (&records, quantity), &SUMMARIES, printed)?
+        {
+            table = table.row([symbol.to_owned()].into_iter().chain(row));
         }
     }
     let (caption, evidence) = verdicts.evidence();

@@ -2,12 +2,11 @@
 
 use anyhow::Result;
 use ssm_plot::Table;
-use ssm_records::Prior;
 
+use super::Data;
 use super::data::COUNT;
-use super::entries::{Quantity, Summary, Verdicts, cell};
+use super::entries::{Quantity, Summary, Verdicts};
 use super::time_series::Rivals;
-use super::{Data, PRIORS};
 use crate::reproduce::Item;
 
 const SUMMARIES: [Summary; 6] = [
@@ -23,7 +22,7 @@ const R1: [f64; 10] = [2.275, 2.507, 0.339, 2.945, 0.905, 2.960, 1.384, 2.894, 1
 
 pub(super) fn item(data: &Data, rivals: &Rivals) -> Result<Item> {
     let records = data.sulfur(COUNT - 1, 0.0)?;
-    let mut table = Table::new([
+    let table = Table::new([
         "Prior",
         "Mean",
         "Median",
@@ -33,19 +32,8 @@ pub(super) fn item(data: &Data, rivals: &Rivals) -> Result<Item> {
         "80% highest-density",
     ]);
     let mut verdicts = Verdicts::new();
-    for (prior, name) in PRIORS {
-        let posterior = records.posterior(prior)?;
-        let law = Quantity::NextRecord.law(&posterior)?;
-        let mut row = vec![name.to_owned()];
-        for summary in SUMMARIES {
-            row.push(cell(&summary.exact(&law)?));
-        }
-        table = table.row(row);
-        if prior != Prior::Matching {
-            let printed = if prior == Prior::Reference { R1 } else { JEFFREYS };
-            verdicts.compare(name, (&posterior, Quantity::NextRecord), &SUMMARIES, &printed)?;
-        }
-    }
+    let rows = verdicts.rows("", (&records, Quantity::NextRecord), &SUMMARIES, [&JEFFREYS, &R1])?;
+    let table = rows.into_iter().fold(table, Table::row);
     let (caption, evidence) = verdicts.evidence();
     let item = Item::new("Table 3", "the twentieth record, from the first 19")
         .table("table-3", format!("{} It turned out to be 2.815.", data.source()), table)
