@@ -108,7 +108,9 @@ impl Forward {
             step.inspect_err(|_| self.steady = false)?;
         }
         let variances = state.covariance.diagonal();
-        if !state.mean.iter().chain(variances).all(|x| x.is_finite())
+        let columns =
+            (0..state.covariance.size()).flat_map(|i| &state.columns[i][..state.diffuse()]);
+        if !state.mean.iter().chain(variances).chain(columns).all(|x| x.is_finite())
             || !state.totals.log_likelihood().is_finite()
         {
             self.steady = false;
