@@ -117,19 +117,22 @@ impl<S: Simd, R: Row<S>, A: Algebra> Matrix<S, R, A> {
 impl<S: Simd, R: Row<S>> Matrix<S, R, SumProduct> {
     /// Multiplies `row` by `vector` in place, and sets `vector` to that times this matrix.
     ///
-    /// A recursion waits on `vector`, so for few states it stays in its register.
+    /// A recursion waits on `vector`. So for few states it stays in its register, and `row` goes
+    /// into the matrix, which can be done while waiting.
     #[inline(always)]
     pub(super) fn weigh_and_premultiply(&self, row: &mut [f64], vector: &mut R::Vectors) {
+        if R::LANES <= 4 {
+            let (old, rows) = (vector.as_ref()[0], &self.vectors[..4]);
+            let rows = [rows[0] * row[0], rows[1] * row[1], rows[2] * row[2], rows[3] * row[3]];
+            vector.as_mut()[0] = rows[0].mul_add(old[0], rows[1] * old[1])
+                + rows[2].mul_add(old[2], rows[3] * old[3]);
+            return (old * R::Vector::from_slice(self.simd, row)).store_slice(row);
+        }
         for (values, factor) in row.chunks_exact_mut(R::LANES).zip(vector.as_mut()) {
             *factor *= R::Vector::from_slice(self.simd, values);
             factor.store_slice(values);
         }
-        if R::LANES > 4 {
-            return self.premultiply(row, vector);
-        }
-        let (factors, rows) = (vector.as_ref()[0], &self.vectors[..4]);
-        vector.as_mut()[0] = rows[0].mul_add(factors[0], rows[1] * factors[1])
-            + rows[2].mul_add(factors[2], rows[3] * factors[3]);
+        self.premultiply(row, vector);
     }
 
     /// Adds `left[i] * right[j]` to each entry.

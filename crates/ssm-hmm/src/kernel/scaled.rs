@@ -30,14 +30,20 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
     let transition =
         Matrix::<S, R, SumProduct>::new(simd, states, |i, j| problem.transition[[i, j]]);
     let mut block = Block::new(simd, problem);
-    let rows = &mut Aligned::zeros(GROUP * width)[..GROUP * width];
+    let mut buffer = Aligned::zeros(2 * GROUP * width);
+    let (mut rows, mut coming) = buffer[..2 * GROUP * width].split_at_mut(GROUP * width);
     let (mut predicted, mut lowest) = (R::splat(simd, states, 1.0), R::splat(simd, states, 1.0));
     let (mut log_likelihood, mut scale) = (0.0, 1.0f64);
 
     for steps in block.ranges(problem.steps) {
         block.evaluate(problem, steps.clone());
+        block.write_rows::<R, false>(0, coming);
         for (group, first) in steps.clone().step_by(GROUP).enumerate() {
-            block.write_rows::<R, false>(group, rows);
+            // The rows are written a group ahead, so that the recursion never waits for them.
+            std::mem::swap(&mut rows, &mut coming);
+            if first + GROUP < steps.end {
+                block.write_rows::<R, false>(group + 1, coming);
+            }
             if first.is_multiple_of(RUN) && first > 0 {
                 scale *= normalize(predicted.as_mut());
                 if scale < FLOOR {
