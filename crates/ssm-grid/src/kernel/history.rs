@@ -122,7 +122,7 @@ impl History {
                 engine,
                 &mut latest,
                 step..self.data.len().min(step + MOST_STEPS),
-                budget.stretch,
+                (budget.stretch, total <= budget.kept),
             )?;
             self.log_likelihood += ln_density;
             let steps = step..step + records.len();
@@ -134,13 +134,14 @@ impl History {
         Ok(all_records)
     }
 
-    /// Takes `latest` through `steps`, or through as many as fill `most` cells.
+    /// Takes `latest` through `steps`, or through as many as fill `most` cells. Unless it `keeps`
+    /// them, the records hold no cells of an observed step.
     fn filter(
         &self,
         engine: &mut Engine,
         latest: &mut Position,
         steps: Range<usize>,
-        most: usize,
+        (most, keeps): (usize, bool),
     ) -> Result<(Vec<Record>, f64)> {
         let (mut records, mut next) = (Vec::new(), State::default());
         let (mut cells, mut ln_density) = (0, 0.0);
@@ -162,13 +163,13 @@ impl History {
                 ln_density += engine.step(step, datum, state, &mut next)?;
                 std::mem::swap(state, &mut next);
             }
-            if unobserved.is_none() {
+            cells += if unobserved.is_none() { state.cells.len() } else { record.filtered.len() };
+            if keeps && unobserved.is_none() {
                 (record.filtered, record.collecting) = (state.cells.clone(), engine.collecting);
             }
-            if step < self.smoothed {
+            if keeps && step < self.smoothed {
                 record.predicted.assign(&engine.predicted, state.cells.windows());
             }
-            cells += record.filtered.len();
             records.push(record);
             if cells >= most {
                 break;
@@ -189,8 +190,13 @@ impl History {
         let mut records = match records {
             Some(records) => records,
             None => {
-                self.filter(engine, &mut stretch.before.clone(), stretch.steps.clone(), usize::MAX)?
-                    .0
+                self.filter(
+                    engine,
+                    &mut stretch.before.clone(),
+                    stretch.steps.clone(),
+                    (usize::MAX, true),
+                )?
+                .0
             }
         };
         let (mut densities, mut smoothed) =
