@@ -80,3 +80,8 @@ impl std::fmt::Debug for Prepared {
 pub fn workloads() -> Vec<Workload> {
     [&kalman::WORKLOADS[..], &hmm::WORKLOADS, &particle::WORKLOADS, &grid::WORKLOADS].concat()
 }
+
+/// The example on the front page, which must keep running.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct FrontPage;

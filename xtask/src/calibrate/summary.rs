@@ -7,7 +7,7 @@ use ssm_kalman::ndarray::Array1;
 
 use super::trial::{Claim, Reading};
 
-/// The chance that a true claim fails, in each tail. There are about 300 claims.
+/// The chance that a true claim fails, in each tail. There are some hundreds of claims.
 const FALSE_ALARM: f64 = 2e-5;
 /// How far from its level the coverage of a large-sample interval may be.
 const COVERAGE_SLACK: f64 = 0.05;
