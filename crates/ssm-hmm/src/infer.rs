@@ -84,7 +84,7 @@ impl<E: Emission> Hmm<E> {
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn smooth<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Smoothed> {
         let (states, log_likelihood) =
-            self.posterior(&self.checked(data)?, |problem, rows| problem.smooth(rows, None))?;
+            self.posterior(&self.checked(data)?, |problem, rows| problem.smooth(rows))?;
         Ok(Smoothed { states, log_likelihood })
     }
 

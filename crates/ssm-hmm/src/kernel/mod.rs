@@ -9,6 +9,7 @@ mod block;
 pub(crate) mod logarithmic;
 mod matrix;
 mod scaled;
+mod table;
 mod viterbi;
 
 use std::ops::Range;
@@ -19,6 +20,8 @@ use ssm_core::internal::allocate;
 use ssm_core::internal::simd::row;
 use ssm_core::{Error, Result, Series, with_row_type};
 
+pub(crate) use self::table::Columns;
+use self::table::Table;
 use crate::Hmm;
 use crate::emission::Emission;
 
@@ -32,7 +35,7 @@ pub(crate) struct Problem<'a> {
     transition: &'a Array2<f64>,
     densities: Densities<'a>,
     steps: usize,
-    /// The index that errors give to the first step.
+    /// The index of the first step among those of all the sequences.
     first_index: usize,
     level: Level,
 }
@@ -77,7 +80,7 @@ impl<'a> Problem<'a> {
     /// Appends each step's filtered probabilities to `output`. Returns the log-likelihood.
     pub(crate) fn filter(&self, output: &mut Vec<f64>) -> Result<f64> {
         let start = self.make_room(output)?;
-        let Some(forward) = self.scaled_forward(Some(output)) else {
+        let Some(forward) = self.scaled_forward(Some(&mut Table::Rows(output, start))) else {
             output.truncate(start);
             let keep =
                 |step: logarithmic::Step| output.extend(step.ln_filtered.iter().map(|x| x.exp()));
@@ -91,22 +94,33 @@ impl<'a> Problem<'a> {
         Ok(forward.log_likelihood)
     }
 
-    /// Appends each step's smoothed probabilities to `output`, and adds the expected number of
-    /// each move to `moves`. Returns the log-likelihood.
-    pub(crate) fn smooth(
-        &self,
-        output: &mut Vec<f64>,
-        moves: Option<&mut Array2<f64>>,
-    ) -> Result<f64> {
+    /// Appends each step's smoothed probabilities to `output`. Returns the log-likelihood.
+    pub(crate) fn smooth(&self, output: &mut Vec<f64>) -> Result<f64> {
         let start = self.make_room(output)?;
-        let Some(forward) = self.scaled_forward(Some(output)) else {
+        let Some(log_likelihood) = self.scaled_smooth(&mut Table::Rows(output, start), None) else {
             output.truncate(start);
-            return Ok(logarithmic::Lattice::new(self)?.smooth(self.transition, output, moves));
+            return Ok(logarithmic::Lattice::new(self)?.smooth(self.transition, output, None));
         };
-        let rows = &mut output[start..];
-        with_row_type!(self.level, self.states(), simd, R => scaled::backward::<_, R>(simd, self, rows, moves));
         self.remove_padding(output, start);
-        Ok(forward.log_likelihood)
+        Ok(log_likelihood)
+    }
+
+    /// Writes the smoothed probabilities to this sequence's steps of `weights`, and adds the
+    /// expected number of each move to `moves`. Returns the log-likelihood.
+    ///
+    /// It spoils a few later steps, so sequences must be taken in order.
+    pub(crate) fn expect(&self, weights: &mut Columns, moves: &mut Array2<f64>) -> Result<f64> {
+        let table = &mut Table::Columns(weights, self.first_index);
+        if let Some(log_likelihood) = self.scaled_smooth(table, Some(moves)) {
+            return Ok(log_likelihood);
+        }
+        let (lattice, mut rows) = (logarithmic::Lattice::new(self)?, Vec::new());
+        let log_likelihood = lattice.smooth(self.transition, &mut rows, Some(moves));
+        for state in 0..self.states() {
+            let column = weights.of_mut(state)[self.first_index..].iter_mut();
+            column.zip(rows.chunks_exact(self.states())).for_each(|(p, row)| *p = row[state]);
+        }
+        Ok(log_likelihood)
     }
 
     /// Appends the most probable path to `path`. Returns the log of its joint density with the data.
@@ -123,8 +137,14 @@ impl<'a> Problem<'a> {
         }
     }
 
-    fn scaled_forward(&self, history: Option<&mut Vec<f64>>) -> Option<Forward> {
+    fn scaled_forward(&self, history: Option<&mut Table>) -> Option<Forward> {
         with_row_type!(self.level, self.states(), simd, R => scaled::forward::<_, R>(simd, self, history))
+    }
+
+    fn scaled_smooth(&self, table: &mut Table, moves: Option<&mut Array2<f64>>) -> Option<f64> {
+        let forward = self.scaled_forward(Some(table))?;
+        with_row_type!(self.level, self.states(), simd, R => scaled::backward::<_, R>(simd, self, table, moves));
+        Some(forward.log_likelihood)
     }
 
     /// Makes room for a padded row at each step, and returns where the first will go.

@@ -6,6 +6,7 @@ use ssm_core::internal::simd::{Aligned, row::Row};
 
 use super::block::{Block, GROUP};
 use super::matrix::{Matrix, SumProduct};
+use super::table::Table;
 use super::{Forward, Problem};
 
 /// The least predicted probability allowed. While every state stays above it, what underflow
@@ -24,7 +25,7 @@ const BACKWARD_RUN: usize = 256;
 pub(super) fn forward<S: Simd, R: Row<S>>(
     simd: S,
     problem: &Problem,
-    mut history: Option<&mut Vec<f64>>,
+    mut history: Option<&mut Table>,
 ) -> Option<Forward> {
     let (states, width) = (problem.states(), R::width(problem.states()));
     let transition =
@@ -50,15 +51,15 @@ pub(super) fn forward<S: Simd, R: Row<S>>(
                     (log_likelihood, scale) = (log_likelihood + scale.ln(), 1.0);
                 }
             }
-            let rows = &mut rows[..GROUP.min(steps.end - first) * width];
-            for row in rows.chunks_exact_mut(width) {
+            let group = first..steps.end.min(first + GROUP);
+            for row in rows[..group.len() * width].chunks_exact_mut(width) {
                 transition.weigh_and_premultiply(row, &mut predicted);
                 for (lowest, &predicted) in lowest.as_mut().iter_mut().zip(predicted.as_ref()) {
                     *lowest = lowest.min(predicted);
                 }
             }
             if let Some(history) = &mut history {
-                history.extend_from_slice(rows);
+                history.push::<S, R>(simd, group, rows);
             }
         }
         log_likelihood += block.ln_scale()?;
@@ -90,7 +91,7 @@ fn normalize<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &mut [V]) -> f64 
     sum
 }
 
-/// Turns the `rows` that [`forward`] kept into smoothed probabilities, in place:
+/// Turns the `history` that [`forward`] kept into smoothed probabilities, in place:
 /// γ_t = α_t ∘ Γ r, where r = γ_{t+1} / (α_t Γ).
 ///
 /// That needs no emissions and no second array. The expected number of moves from i to j, added
@@ -99,7 +100,7 @@ fn normalize<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &mut [V]) -> f64 
 pub(super) fn backward<S: Simd, R: Row<S>>(
     simd: S,
     problem: &Problem,
-    rows: &mut [f64],
+    history: &mut Table,
     moves: Option<&mut Array2<f64>>,
 ) {
     let (states, width) = (problem.states(), R::width(problem.states()));
@@ -112,17 +113,21 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
     let ratio_values = &mut Aligned::zeros(width)[..width];
 
     // γ is `filtered` times `future`. Keeping them apart takes a product off the critical path.
-    let (earlier, last) = rows.split_at_mut(rows.len() - width);
     let mut filtered = R::splat(simd, states, 0.0);
-    let sum: f64 = last.iter().sum();
-    for (k, values) in last.chunks_exact_mut(R::LANES).enumerate() {
-        filtered.as_mut()[k] = R::Vector::from_slice(simd, values);
-        future.as_mut()[k] = R::Vector::splat(simd, sum.recip());
-        (filtered.as_ref()[k] / sum).store_slice(values);
-    }
+    let buffer = &mut Aligned::zeros(GROUP * width)[..GROUP * width];
 
-    for run in earlier.rchunks_mut(BACKWARD_RUN * width) {
-        for row in run.rchunks_exact_mut(width) {
+    for first in (0..problem.steps).step_by(GROUP).rev() {
+        let rows = history.open::<S, R>(simd, first..problem.steps.min(first + GROUP), buffer);
+        let mut earlier = rows.rchunks_exact_mut(width);
+        if let Some(last) = (first + GROUP >= problem.steps).then(|| earlier.next()).flatten() {
+            let sum: f64 = last.iter().sum();
+            for (k, values) in last.chunks_exact_mut(R::LANES).enumerate() {
+                filtered.as_mut()[k] = R::Vector::from_slice(simd, values);
+                future.as_mut()[k] = R::Vector::splat(simd, sum.recip());
+                (filtered.as_ref()[k] / sum).store_slice(values);
+            }
+        }
+        for row in earlier {
             transition.premultiply(row, &mut ratio);
             for (k, values) in ratio_values.chunks_exact_mut(R::LANES).enumerate() {
                 // The floor only keeps the padding from becoming 0/0.
@@ -141,10 +146,13 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
             }
         }
         // The sum is 1 but for rounding, which must not build up.
-        let sum: f64 = run[..width].iter().sum();
-        for future in future.as_mut() {
-            *future *= sum.recip();
+        if first.is_multiple_of(BACKWARD_RUN) {
+            let sum: f64 = rows[..width].iter().sum();
+            for future in future.as_mut() {
+                *future *= sum.recip();
+            }
         }
+        history.close::<S, R>(simd, first, buffer);
     }
 
     if let Some(moves) = moves {

@@ -22,7 +22,7 @@ fn for_each_case(check: impl Fn(&Problem)) {
             data.iter_mut().skip(5).step_by(9).for_each(|value| *value = f64::NAN);
             let series = Series::from(&data);
             for level in available_levels().into_iter().chain([Level::fallback()]) {
-                check(&Problem { level, ..Problem::new(&model, &series, 0) });
+                check(&Problem { level, ..Problem::new(&model, &series, 3) });
             }
         }
     }
@@ -50,10 +50,17 @@ fn smoothing_and_expected_moves_agree() {
         let (mut found, mut expected) = (Vec::new(), Vec::new());
         let mut found_moves = Array2::zeros(problem.transition.raw_dim());
         let mut expected_moves = found_moves.clone();
-        problem.smooth(&mut found, Some(&mut found_moves)).unwrap();
+        let mut weights =
+            Columns::new(problem.first_index + problem.steps, problem.states()).unwrap();
+        problem.smooth(&mut found).unwrap();
+        problem.expect(&mut weights, &mut found_moves).unwrap();
         let lattice = logarithmic::Lattice::new(problem).unwrap();
         lattice.smooth(problem.transition, &mut expected, Some(&mut expected_moves));
         assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-13);
+        for (index, &p) in found.iter().enumerate() {
+            let (step, state) = (index / problem.states(), index % problem.states());
+            assert_eq!(weights.of(state)[problem.first_index + step], p);
+        }
         assert_relative_eq!(found_moves, expected_moves, epsilon = 1e-13, max_relative = 1e-12);
     });
 }
