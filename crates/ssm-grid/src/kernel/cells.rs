@@ -143,7 +143,10 @@ impl Cells {
     /// Swaps each cell with its negative.
     pub(crate) fn mirror(&mut self) {
         self.first = self.span().mirrored().first;
-        self.values.reverse();
+        super::vector::vectorized(
+            #[inline(always)]
+            || self.values.reverse(),
+        );
     }
 
     /// From the first cell to the last that `holds`.

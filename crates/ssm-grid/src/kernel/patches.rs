@@ -69,6 +69,14 @@ impl Patches {
 
     /// Becomes `other` as seen on `windows`.
     pub(crate) fn assign(&mut self, other: &Self, windows: Windows) {
+        if windows == other.windows() {
+            // The usual case needs no zeros.
+            for (cells, source) in self.0.iter_mut().zip(&other.0) {
+                cells.first = source.first;
+                cells.values.clone_from(&source.values);
+            }
+            return;
+        }
         self.reset(windows);
         for cells in self.runs_mut() {
             for source in other.runs() {

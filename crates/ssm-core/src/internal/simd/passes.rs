@@ -19,8 +19,17 @@ fn fold(
     vectorized(
         #[inline(always)]
         || {
-            let (groups, rest) = values.as_chunks::<16>();
-            let mut runs = [start; 16];
+            let (groups, rest) = values.as_chunks::<32>();
+            let mut runs = [start; 32];
+            for group in groups {
+                for (run, &value) in runs.iter_mut().zip(group) {
+                    *run = combine(*run, term(value));
+                }
+            }
+            let (groups, rest) = rest.as_chunks::<8>();
+            let mut runs: [f64; 8] = std::array::from_fn(|k| {
+                combine(combine(runs[k], runs[k + 8]), combine(runs[k + 16], runs[k + 24]))
+            });
             for group in groups {
                 for (run, &value) in runs.iter_mut().zip(group) {
                     *run = combine(*run, term(value));
@@ -56,7 +65,13 @@ pub fn peak(values: &[f64]) -> usize {
     let greatest = greatest(values);
     let has_it =
         |group: &[f64; 16]| group.iter().fold(false, |any, &value| any | (value == greatest));
-    let start = 16 * values.as_chunks().0.iter().take_while(|group| !has_it(group)).count();
+    let start = vectorized(
+        #[inline(always)]
+        || {
+            let groups = values.as_chunks().0;
+            16 * groups.iter().position(has_it).unwrap_or(groups.len())
+        },
+    );
     start + values[start..].iter().position(|&value| value == greatest).unwrap_or(0)
 }
 
