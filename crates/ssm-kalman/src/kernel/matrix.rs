@@ -105,6 +105,7 @@ impl Matrix {
     }
 
     /// Sets `gain` to `cross` times `precision`, and subtracts their outer product.
+    #[inline(always)]
     pub(crate) fn condition(&mut self, cross: &[f64], precision: f64, gain: &mut [f64]) {
         with_row_type!(self.level, self.size, simd, R => {
             products::add_outer::<_, R>(simd, self, -precision, cross, cross);
@@ -114,6 +115,7 @@ impl Matrix {
 
     /// As [`add_scaled`], for padded rows. It stores whole vectors, which the next product can load
     /// without waiting.
+    #[inline(always)]
     pub(crate) fn add_scaled_row(&self, sums: &mut [f64], scale: f64, values: &[f64]) {
         with_row_type!(self.level, self.size, simd, R => {
             products::scale_row::<_, R>(simd, self.size, (scale, values), sums, true)
@@ -121,6 +123,7 @@ impl Matrix {
     }
 
     /// Sets `output` to the sum of the rows named in `terms`, each times its value.
+    #[inline(always)]
     pub(crate) fn combine(&self, terms: &Terms, output: &mut [f64]) {
         with_row_type!(self.level, self.size, simd, R => {
             products::combine::<_, R>(simd, terms.iter().copied(), self, None, output)

@@ -7,6 +7,7 @@
 //! when the first observations barely identify δ, as with a long seasonal period.
 
 pub(crate) mod backward;
+mod band;
 mod exact;
 pub(crate) mod forward;
 mod gaps;
