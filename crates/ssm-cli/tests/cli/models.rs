@@ -234,3 +234,17 @@ fn help_has_examples_and_completions_know_the_options() {
         assert!(folder.text(&format!("completions {shell}")).contains("exposure"), "{shell}");
     }
 }
+
+#[test]
+fn the_examples_in_the_readmes_run_and_write_their_files() {
+    for readme in [include_str!("../../README.md"), include_str!("../../../../README.md")] {
+        let examples: Vec<_> =
+            readme.lines().filter_map(|line| line.strip_prefix("ssm ")).collect();
+        assert!(!examples.is_empty());
+        for example in examples {
+            let folder = Folder::new();
+            assert!(folder.text(&example.replace("fixtures/", "@")).contains("Forecast"));
+            assert!(!folder.read(example.rsplit(' ').next().unwrap()).is_empty(), "{example}");
+        }
+    }
+}
