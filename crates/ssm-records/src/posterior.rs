@@ -162,10 +162,11 @@ impl Posterior {
             let ln_joint = |u: f64| {
                 ln_gamma_kernel(order, u) + ln_gamma_kernel(count, excess - typical * u.exp())
             };
-            // The peak is near where θ is likeliest, or near where T is.
-            let guess = Some((excess / typical).ln())
-                .filter(|&u| ln_joint(u) > ln_joint(0.0))
-                .unwrap_or(0.0);
+            // The peak is near where θ is likeliest, or near where T is. If no θ can put T there,
+            // it is near where θ begins to move T, and the integrand may underflow elsewhere.
+            let guess = [(excess / typical).ln(), -(count * typical.abs()).ln() - excess.max(0.0)]
+                .into_iter()
+                .fold(0.0, |best, u| if ln_joint(u) > ln_joint(best) { u } else { best });
             let width = (order.sqrt() + count.sqrt() * (typical * guess.exp()).abs()).recip();
             ln_integral(ln_joint, guess, width)
         };

@@ -1,6 +1,7 @@
 //! Posteriors whose shapes are hard on quadrature.
 
 use approx::assert_relative_eq;
+use ssm_core::distribution::{Distribution, Gamma};
 use ssm_core::special::ln_gamma;
 use ssm_records::{Direction, Model, Prior, Records, random::stream};
 use ssm_testing::assert_says;
@@ -78,4 +79,19 @@ fn errors_name_the_true_cause() {
     let vast = summary(6, 0.0, 1e200).posterior(Prior::Matching).unwrap();
     assert_says(vast.scale().variance(), "beyond the range");
     assert_says(Model::new(1e18, 1.0, Direction::Lower).unwrap().simulate(9, rng), "too close");
+}
+
+#[test]
+fn the_log_shape_has_its_exact_density_on_both_sides_of_its_edge() {
+    // With two records it is ln T + cE, whose density is an incomplete gamma function.
+    for last in [30.0f64, 1e3, 1e6, 1e12].into_iter().flat_map(|size| [size, -size]) {
+        let law = summary(2, last, 1.0).posterior(Prior::Matching).unwrap().ln_shape();
+        let (shape, edge) = (2.0 + last.recip(), 2f64.ln());
+        let gamma = Gamma::new(shape, 1.0).unwrap();
+        for x in [-3.0, edge - 1e-9, edge + 1e-9, 1.5, 3.0] {
+            let part = if last > 0.0 { gamma.cdf(x.exp()) } else { gamma.survival(x.exp()) };
+            let exact = part * (ln_gamma(shape) - x / last).exp() / last.abs();
+            assert_relative_eq!(law.density(x), exact, epsilon = 0.0, max_relative = 1e-9);
+        }
+    }
 }
