@@ -42,11 +42,9 @@ impl<'a> Expectation<'a> {
         let Self { first, moves, weights, .. } = self;
         first.fill(0.0);
         moves.fill(0.0);
-        let mut start = 0;
-        self.log_likelihood = model.total(self.data.sequences, |problem, series| {
-            let log_likelihood = problem.expect(weights, moves)?;
+        self.log_likelihood = model.total(self.data.sequences, |problem, _| {
+            let (log_likelihood, start) = (problem.expect(weights, moves)?, problem.first_index);
             first.indexed_iter_mut().for_each(|(state, count)| *count += weights.of(state)[start]);
-            start += series.steps();
             Ok(log_likelihood)
         })?;
         if self.data.observations() < self.data.sequences.steps() {

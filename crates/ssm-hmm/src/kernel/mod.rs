@@ -36,7 +36,7 @@ pub(crate) struct Problem<'a> {
     densities: Densities<'a>,
     steps: usize,
     /// The index of the first step among those of all the sequences.
-    first_index: usize,
+    pub(crate) first_index: usize,
     level: Level,
 }
 

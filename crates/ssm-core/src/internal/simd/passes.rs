@@ -19,25 +19,31 @@ fn fold(
     vectorized(
         #[inline(always)]
         || {
-            let (groups, rest) = values.as_chunks::<32>();
-            let mut runs = [start; 32];
-            for group in groups {
-                for (run, &value) in runs.iter_mut().zip(group) {
-                    *run = combine(*run, term(value));
-                }
-            }
-            let (groups, rest) = rest.as_chunks::<8>();
-            let mut runs: [f64; 8] = std::array::from_fn(|k| {
+            let (runs, rest) = extend_runs([start; 32], values, &term, &combine);
+            let runs: [f64; 8] = std::array::from_fn(|k| {
                 combine(combine(runs[k], runs[k + 8]), combine(runs[k + 16], runs[k + 24]))
             });
-            for group in groups {
-                for (run, &value) in runs.iter_mut().zip(group) {
-                    *run = combine(*run, term(value));
-                }
-            }
+            let (runs, rest) = extend_runs(runs, rest, &term, &combine);
             runs.into_iter().chain(rest.iter().map(|&value| term(value))).fold(start, &combine)
         },
     )
+}
+
+/// Takes whole groups of `values` into `runs`, one value each. Also returns what is left over.
+#[inline(always)]
+fn extend_runs<const N: usize>(
+    mut runs: [f64; N],
+    values: &[f64],
+    term: impl Fn(f64) -> f64,
+    combine: impl Fn(f64, f64) -> f64,
+) -> ([f64; N], &[f64]) {
+    let (groups, rest) = values.as_chunks::<N>();
+    for group in groups {
+        for (run, &value) in runs.iter_mut().zip(group) {
+            *run = combine(*run, term(value));
+        }
+    }
+    (runs, rest)
 }
 
 pub fn sum(values: &[f64]) -> f64 {
