@@ -62,8 +62,8 @@ impl<P> Particles<P> {
     ///
     /// # Errors
     /// If a setting is out of range; if there is no observation, or one is infinite or not of the
-    /// model's kind; if a state or a density is not a number; or if no particle, or only one,
-    /// explains an observation.
+    /// model's kind; if a state or a density is not a number; if no particle, or only one,
+    /// explains an observation; or if the result overflows.
     pub fn log_likelihood<'a, M: Model>(
         &self,
         model: &M,
@@ -132,7 +132,7 @@ impl<P> Particles<P> {
     {
         let (mut swarm, mut log_likelihood) = (Swarm::new(self.settings)?, 0.0);
         for (step, row) in rows.enumerate() {
-            log_likelihood += swarm.forward::<M, P>(model, step, row)?;
+            swarm.forward::<M, P>(model, step, row, &mut log_likelihood)?;
             visit(step, &swarm)?;
         }
         Ok((log_likelihood, swarm.weakest))
@@ -183,15 +183,16 @@ impl<M: Model, P: Proposal<M>> Filter<M, P> {
     /// # Errors
     /// As for [`update`](Self::update).
     pub fn update_row(&mut self, observation: &[f64]) -> Result<f64> {
-        let Counts { steps: step, observations, log_likelihood } = self.counts;
+        let Counts { steps: step, observations, mut log_likelihood } = self.counts;
         check::count("the length of a row", observation.len(), 1, usize::MAX)?;
         check_rows(&self.model, [observation].into_iter(), step)?;
         let steps = step
             .checked_add(1)
             .ok_or_else(|| Error::undefined("the next step", "the count is full"))?;
-        let ln_density = self.swarm.forward::<M, P>(&self.model, step, observation)?;
+        let ln_density =
+            self.swarm.forward::<M, P>(&self.model, step, observation, &mut log_likelihood)?;
         let observations = observations + usize::from(!Series::is_missing(observation));
-        self.counts = Counts { steps, observations, log_likelihood: log_likelihood + ln_density };
+        self.counts = Counts { steps, observations, log_likelihood };
         Ok(ln_density)
     }
 

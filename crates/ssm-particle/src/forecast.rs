@@ -70,7 +70,8 @@ impl<M: Model, P: Proposal<M>> Filter<M, P> {
             swarm.settings.count * (M::State::DIMENSION + 1),
         )?;
         let clouds = (0..horizon).map(|ahead| {
-            swarm.forward::<M, P>(self.model(), self.steps().saturating_add(ahead), &[f64::NAN])?;
+            let step = self.steps().saturating_add(ahead);
+            swarm.forward::<M, P>(self.model(), step, &[f64::NAN], &mut 0.0)?;
             Ok(swarm.current.cloud.clone())
         });
         clouds.collect::<Result<_>>().map(Posterior)

@@ -94,8 +94,15 @@ impl<S: State> Swarm<S> {
         })
     }
 
-    /// Takes a step forward in time. Returns the log of the estimate of the row's density.
-    pub(crate) fn forward<M, P>(&mut self, model: &M, step: usize, row: &[f64]) -> Result<f64>
+    /// Takes a step forward in time. Returns the log of the estimate of the row's density, and
+    /// adds it to `log_likelihood`.
+    pub(crate) fn forward<M, P>(
+        &mut self,
+        model: &M,
+        step: usize,
+        row: &[f64],
+        log_likelihood: &mut f64,
+    ) -> Result<f64>
     where
         M: Model<State = S>,
         P: Proposal<M>,
@@ -108,7 +115,17 @@ impl<S: State> Swarm<S> {
             None => self.bootstrap(model)?,
         }
         let ln_density = self.finish(model, value)?;
-        Ok(if value.is_some() { ln_density } else { 0.0 })
+        let ln_density = if value.is_some() { ln_density } else { 0.0 };
+        if !(*log_likelihood + ln_density).is_finite() {
+            std::mem::swap(&mut self.current, &mut self.next);
+            return Err(Error::overflow(
+                "the log-likelihood",
+                step,
+                "the data are too far from the model",
+            ));
+        }
+        *log_likelihood += ln_density;
+        Ok(ln_density)
     }
 
     /// Takes a step of the backward information filter.

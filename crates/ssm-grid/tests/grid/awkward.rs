@@ -24,6 +24,7 @@ fn use_states<D: Distribution + Clone + Send + Sync + 'static>(
     sound(model.simulate(size, &mut stream(1, 0)));
     sound_where_observed(data, model.filter(data).map(|filtered| filtered.states.variance()));
     if let Ok(smoothed) = model.smooth(data) {
+        assert!(smoothed.log_likelihood.is_finite());
         sound_where_observed(data, Ok(smoothed.states.mean()));
         sound(smoothed.jump_probabilities(p));
         sound(smoothed.states.quantiles(&numbers));
@@ -41,6 +42,7 @@ fn use_model<D: Distribution + Clone + Send + Sync + 'static>(
     use_states(&model, case);
     sound_where_observed(data, model.forecast_residuals(data).map(|all| all.normal()));
     if let Ok(forecast) = model.forecast(data, size) {
+        sound(forecast.states()[0].quantile(p));
         sound(forecast.mean());
         sound(forecast.variance());
         sound(forecast.interval(p));
@@ -66,9 +68,12 @@ fn models() {
         let numbers @ [_, _, c, d] = case.numbers;
         let _ = walk(numbers, Cauchy::new(0.0, c), Measurement::gaussian(d))
             .map(|model| use_model(model, case));
-        // Forecasts under tails this heavy take seconds.
-        let _ = walk(numbers, PearsonVii::new(0.6, c), Ok(Measurement::poisson()))
-            .map(|model| use_states(&model, case));
+        // Under tails this heavy, a forecast of the observations takes seconds.
+        if let Ok(model) = walk(numbers, PearsonVii::new(0.6, c), Ok(Measurement::poisson())) {
+            use_states(&model, case);
+            let few = &case.data[..case.data.len().min(3)];
+            sound(model.forecast(few, 1).and_then(|ahead| ahead.states()[0].quantile(0.9)));
+        }
         let _ = walk(numbers, Normal::new(0.0, c), Ok(Measurement::poisson()))
             .map(|model| use_model(model, case));
         let _ = walk(numbers, Normal::new(0.0, c), Measurement::student(d, 3.0))

@@ -47,7 +47,8 @@ fn use_model<M: Guide + Bridge + Generative>(model: M, case: &Case) {
         all.smooth_quadratic(&model, data),
         all.filter_smoother(&model, data),
     ] {
-        sound(smoothed.and_then(|found| Ok((summaries(&found.states, p)?, found.log_likelihood))));
+        assert!(smoothed.iter().all(|found| found.log_likelihood.is_finite()));
+        sound(smoothed.and_then(|found| summaries(&found.states, p)));
     }
     for triples in
         [all.triples(&model, data, size..=size), all.triples_quadratic(&model, data, ..size)]
@@ -85,9 +86,14 @@ fn models() {
                 Linear::new(state.with_intercept([d])?, seen.clone())?.with_flat_prior()
             })
             .map(|model| use_densities(model, case));
-        let _ = LinearState::autoregression([a, -b], c)
-            .and_then(|state| Linear::new(state, seen))
-            .map(|model| use_model(model.rao_blackwellized(), case));
+        let start = ([d, 0.0], [[c, 0.0], [0.0, 0.0]]);
+        let partly_known =
+            LinearState::singular([[a, 1.0], [0.0, 0.5]], [[b, 0.0], [0.0, 1.0]], start);
+        for state in [LinearState::autoregression([a, -b], c), partly_known] {
+            let _ = state
+                .and_then(|state| Linear::new(state, seen.clone()))
+                .map(|model| use_model(model.rao_blackwellized(), case));
+        }
     });
 }
 

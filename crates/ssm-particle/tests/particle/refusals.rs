@@ -177,3 +177,15 @@ fn a_refused_update_leaves_the_filter_as_it_was() {
         particles.log_likelihood(&unit_walk(), &[0.3, NAN, 0.5]).unwrap()
     );
 }
+
+#[test]
+fn a_log_likelihood_that_overflows_is_refused() {
+    // Each value adds about minus half the mean, so the third is one too many.
+    let (particles, model) =
+        (Particles::new(20), stochastic_volatility(1.5e308, 0.0, 1.0).unwrap());
+    assert_says(particles.log_likelihood(&model, &[1.0; 3]), "the log-likelihood");
+    let mut live = particles.into_filter(model).unwrap();
+    live.update_all(&[1.0; 2]).unwrap();
+    assert_says(live.update(1.0), "the log-likelihood");
+    assert_eq!((live.steps(), live.log_likelihood()), (2, -1.5e308));
+}
