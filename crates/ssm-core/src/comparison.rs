@@ -7,6 +7,8 @@ use crate::{Error, FitSummary, Result, internal::check};
 
 /// An information criterion. Lower is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Criterion {
     /// [`FitSummary::aic`].

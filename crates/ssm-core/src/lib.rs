@@ -14,7 +14,11 @@ mod residual;
 mod series;
 pub mod special;
 pub mod statistics;
+mod steps;
+#[cfg(feature = "serde")]
+mod stored;
 mod summary;
+mod traits;
 mod weighted;
 
 pub use comparison::{Candidate, Comparison, Criterion};
@@ -25,4 +29,6 @@ pub use parameter::{Domain, Parameter};
 pub use progress::Progress;
 pub use residual::{PseudoResidual, PseudoResiduals};
 pub use series::Series;
+pub use steps::Steps;
 pub use summary::{Estimate, FitStatus, FitSummary};
+pub use traits::{Fitted, OnlineFilter, Predictive, Resumable};

@@ -1,6 +1,7 @@
 //! The one way that observations enter a model.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use ndarray::{Array, ArrayBase, ArrayRef, ArrayView, Data, Dimension, Ix1, Ix2};
 
@@ -47,6 +48,13 @@ impl Series<'_> {
     /// The number of steps with at least one value that is not missing.
     pub fn observed(&self) -> usize {
         self.rows().filter(|row| !Self::is_missing(row)).count()
+    }
+
+    /// The steps in `range`, or none if it reaches past the last.
+    pub(crate) fn slice(&self, range: Range<usize>) -> Series<'_> {
+        let [start, end] = [range.start, range.end].map(|step| step.saturating_mul(self.dimension));
+        let values = Cow::Borrowed(self.values.get(start..end).unwrap_or_default());
+        Series { values, dimension: self.dimension }
     }
 
     /// Whether every value of a row is missing.

@@ -52,7 +52,8 @@ impl Estimate {
     }
 }
 
-/// The outcome of a maximum-likelihood fit. `Display` prints it as a short report.
+/// The outcome of a maximum-likelihood fit. `Display` prints it as a short report, and with the
+/// `serde` feature it can be saved whole.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FitSummary {

@@ -1,10 +1,14 @@
 //! Quantiles and intervals of weighted draws.
 
+use ndarray_rand::rand::{Rng, RngCore};
+
+use crate::distribution::{Distribution, Split};
 use crate::internal::check;
 use crate::statistics::present;
 use crate::{Result, Series};
 
-/// Weighted draws in increasing order, for reading off quantiles and intervals.
+/// Weighted draws in increasing order, for reading off quantiles and intervals. As a
+/// [`Distribution`] it is the empirical one, with an atom at each draw.
 ///
 /// ```
 /// use ssm_core::statistics::WeightedSample;
@@ -97,9 +101,73 @@ impl WeightedSample {
     fn reach(&self, start: usize, fraction: f64) -> Option<usize> {
         // The slack keeps rounding from skipping a draw that meets the fraction exactly.
         let slack = 1.0 - 8.0 * f64::EPSILON;
-        let goal = (self.cumulative[start] + fraction * self.cumulative[self.values.len()]) * slack;
+        let goal = (self.cumulative[start] + fraction * self.total()) * slack;
         let end = start + self.cumulative[start + 1..].partition_point(|&weight| weight < goal);
         (end < self.values.len()).then_some(end)
+    }
+
+    fn total(&self) -> f64 {
+        self.cumulative[self.values.len()]
+    }
+
+    fn average(&self, function: impl Fn(f64) -> f64) -> Option<f64> {
+        let terms = self.values.iter().zip(self.cumulative.windows(2));
+        let sum: f64 =
+            terms.map(|(&x, ends)| (ends[1] - ends[0]) / self.total() * function(x)).sum();
+        sum.is_finite().then_some(sum)
+    }
+
+    /// The weight of the draws below `x`, and of those up to it.
+    fn weight_around(&self, x: f64) -> [f64; 2] {
+        let counts =
+            [self.values.partition_point(|&v| v < x), self.values.partition_point(|&v| v <= x)];
+        counts.map(|count| if x.is_nan() { x } else { self.cumulative[count] })
+    }
+}
+
+impl Distribution for WeightedSample {
+    fn ln_density(&self, x: f64) -> f64 {
+        self.split(x).ln_at
+    }
+
+    fn ln_cdf(&self, x: f64) -> f64 {
+        (self.weight_around(x)[1] / self.total()).ln()
+    }
+
+    fn ln_survival(&self, x: f64) -> f64 {
+        self.split(x).ln_above
+    }
+
+    fn split(&self, x: f64) -> Split {
+        let ([below, up_to], total) = (self.weight_around(x), self.total());
+        let [ln_below, ln_at, ln_above] =
+            [below, up_to - below, total - up_to].map(|weight| (weight / total).ln());
+        Split { ln_below, ln_at, ln_above }
+    }
+
+    fn mean(&self) -> Option<f64> {
+        self.average(|x| x)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let mean = self.mean()?;
+        self.average(|x| (x - mean).powi(2))
+    }
+
+    fn sample(&self, rng: &mut dyn RngCore) -> f64 {
+        self.values[self.reach(0, rng.random()).unwrap_or(self.values.len() - 1)]
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.values[0], self.values[self.values.len() - 1])
+    }
+
+    fn quantile(&self, p: f64) -> Result<f64> {
+        WeightedSample::quantile(self, p)
+    }
+
+    fn interval(&self, level: f64) -> Result<(f64, f64)> {
+        WeightedSample::interval(self, level)
     }
 }
 
@@ -131,6 +199,23 @@ mod tests {
         assert_abs_diff_eq!(shortest.1, -0.1f64.ln(), epsilon = 1e-3);
         assert_abs_diff_eq!(central.0, -0.95f64.ln(), epsilon = 1e-3);
         assert_abs_diff_eq!(central.1, -0.05f64.ln(), epsilon = 1e-3);
+    }
+
+    #[test]
+    fn as_a_distribution_it_is_the_categorical_one() {
+        let sample = WeightedSample::new(&[2.0, 0.0, 2.0, 1.0], &[1.0, 2.0, 4.0, 3.0]).unwrap();
+        let law = crate::distribution::Categorical::new([0.2, 0.3, 0.5]).unwrap();
+        for x in [-1.0, 0.0, 0.5, 1.0, 2.0, 3.0] {
+            assert_abs_diff_eq!(sample.cdf(x), law.cdf(x), epsilon = 1e-15);
+            assert_abs_diff_eq!(sample.survival(x), law.survival(x), epsilon = 1e-15);
+            assert_abs_diff_eq!(sample.density(x), law.density(x), epsilon = 1e-15);
+        }
+        assert_abs_diff_eq!(sample.mean().unwrap(), 1.3, epsilon = 1e-15);
+        assert_abs_diff_eq!(sample.variance().unwrap(), 0.61, epsilon = 1e-15);
+        assert!(sample.cdf(f64::NAN).is_nan());
+        let rng = &mut crate::random::stream(1, 0);
+        let mean = (0..10_000).map(|_| sample.sample(rng)).sum::<f64>() / 1e4;
+        assert_abs_diff_eq!(mean, 1.3, epsilon = 4.0 * (0.61f64 / 1e4).sqrt());
     }
 
     #[test]

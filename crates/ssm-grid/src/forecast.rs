@@ -2,8 +2,8 @@
 
 use ndarray::Array1;
 use ssm_core::distribution::Distribution;
-use ssm_core::internal::{check, parallel};
-use ssm_core::{Error, Result, Series};
+use ssm_core::internal::check;
+use ssm_core::{Error, Predictive, Result, Series};
 
 use crate::{
     Density, Filter, Measurement, Model, Observation, ObservationLaw, Prediction, Transition,
@@ -99,7 +99,7 @@ impl<O: ObservationLaw + Clone> Forecast<O> {
     /// # Errors
     /// If the tails are so heavy that there is none, or that the grid cannot give it.
     pub fn mean(&self) -> Result<Array1<f64>> {
-        self.each(|prediction| prediction.mean().ok_or_else(|| no_moment("mean")))
+        Predictive::mean(self)
     }
 
     /// The variance at each step.
@@ -107,7 +107,7 @@ impl<O: ObservationLaw + Clone> Forecast<O> {
     /// # Errors
     /// If the tails are so heavy that there is none, or that the grid cannot give it.
     pub fn variance(&self) -> Result<Array1<f64>> {
-        self.each(|prediction| prediction.variance().ok_or_else(|| no_moment("variance")))
+        Predictive::variance(self)
     }
 
     /// The quantile `p` at each step.
@@ -115,7 +115,7 @@ impl<O: ObservationLaw + Clone> Forecast<O> {
     /// # Errors
     /// If `p` is not from 0 to 1.
     pub fn quantile(&self, p: f64) -> Result<Array1<f64>> {
-        self.each(|prediction| prediction.quantile(p))
+        Predictive::quantile(self, p)
     }
 
     /// The lower and the upper ends of the equal-tailed interval at each step. For counts it
@@ -124,22 +124,6 @@ impl<O: ObservationLaw + Clone> Forecast<O> {
     /// # Errors
     /// If `level` is not strictly between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        let tail = (1.0 - check::level(level)?) / 2.0;
-        Ok((self.quantile(tail)?, self.each(|prediction| prediction.upper_quantile(tail))?))
+        Predictive::interval(self, level)
     }
-
-    fn each(
-        &self,
-        summary: impl Fn(Prediction<O>) -> Result<f64> + Send + Sync,
-    ) -> Result<Array1<f64>> {
-        let indices = (0..self.horizon()).collect();
-        parallel::map(indices, |index| summary(self.distribution(index)?)).into_iter().collect()
-    }
-}
-
-fn no_moment(moment: &str) -> Error {
-    Error::undefined(
-        format!("the {moment}"),
-        "the forecast's tails are too heavy; use its quantiles",
-    )
 }

@@ -15,6 +15,7 @@ mod resolution;
 mod simulate;
 #[cfg(feature = "serde")]
 mod stored;
+mod traits;
 mod transition;
 
 pub use density::Density;
@@ -28,8 +29,9 @@ pub use posterior::{Filtered, Posterior, Smoothed};
 pub use prediction::Prediction;
 pub use simulate::Simulation;
 pub use ssm_core::{
-    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
-    Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, special, statistics,
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Fitted,
+    OnlineFilter, Parameter, Predictive, Progress, PseudoResidual, PseudoResiduals, Result,
+    Resumable, Series, Steps, distribution, ndarray, normality, rand, rand_distr, random, special,
+    statistics,
 };
 pub use transition::{Dependence, RandomWalk, Transition};

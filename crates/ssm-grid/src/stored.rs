@@ -5,7 +5,10 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use ssm_core::distribution::{Family, Noise};
-use ssm_core::internal::{check, version::Version};
+use ssm_core::internal::{
+    check,
+    stored::{StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
 use crate::filter::Memory;
@@ -14,6 +17,7 @@ use crate::kernel::engine::State;
 use crate::kernel::lattice::{Lattice, MAX_CELLS};
 use crate::kernel::patches::{MOST_PATCHES, Patches};
 
+use crate::Fit;
 use crate::{Filter, Measurement, Model, Observation, Transition};
 
 /// Each of these is taken when the next value arrives, so a corrupt count could stall the filter.
@@ -178,4 +182,22 @@ fn patches(name: &str, runs: Vec<Cells>, mut allowed: Span) -> Result<Patches> {
         *patch = cells;
     }
     Ok(patches)
+}
+
+impl<T: Serialize, O: Serialize> Serialize for Fit<T, O> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredFit::new(&self.summary, self.iterations, &self.filter, self.discretization_error)
+            .serialize(serializer)
+    }
+}
+
+impl<'de, T, O> Deserialize<'de> for Fit<T, O>
+where
+    Filter<T, O>: Deserialize<'de>,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, iterations, state: filter, detail: discretization_error, .. } =
+            StoredFit::deserialize(deserializer)?;
+        Ok(Self { filter, summary, iterations, discretization_error })
+    }
 }

@@ -17,6 +17,7 @@ mod sequences;
 mod simulate;
 #[cfg(feature = "serde")]
 mod stored;
+mod traits;
 
 pub use decode::StatePath;
 pub use filter::Filter;
@@ -28,7 +29,8 @@ pub use select::{AnySpecification, Selection, compare};
 pub use sequences::Sequences;
 pub use simulate::Simulation;
 pub use ssm_core::{
-    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
-    Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, special, statistics,
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Fitted,
+    OnlineFilter, Parameter, Predictive, Progress, PseudoResidual, PseudoResiduals, Result,
+    Resumable, Series, Steps, distribution, ndarray, normality, rand, rand_distr, random, special,
+    statistics,
 };

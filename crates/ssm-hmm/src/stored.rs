@@ -5,9 +5,13 @@
 use ndarray::{Array2, ArrayView2};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use ssm_core::internal::{allocate, check, version::Version};
+use ssm_core::internal::{
+    allocate, check,
+    stored::{StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
+use crate::Fit;
 use crate::emission::{Emission, MultivariateNormal};
 use crate::filter::FilterState;
 use crate::{Filter, Hmm};
@@ -122,5 +126,19 @@ impl<'de> Deserialize<'de> for MultivariateNormal {
         to_square("covariance", &stored.covariance)
             .and_then(|covariance| Self::new(stored.mean, covariance))
             .map_err(D::Error::custom)
+    }
+}
+
+impl<E: Serialize> Serialize for Fit<E> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredFit::new(&self.summary, self.iterations, &self.filter, ()).serialize(serializer)
+    }
+}
+
+impl<'de, E: Emission + Deserialize<'de>> Deserialize<'de> for Fit<E> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, iterations, state: filter, detail: (), .. } =
+            StoredFit::deserialize(deserializer)?;
+        Ok(Self { filter, summary, iterations })
     }
 }

@@ -109,7 +109,8 @@ impl Forecast {
     /// If there are several series, `index` is not below the horizon, or the variance is zero.
     pub fn distribution(&self, index: usize) -> Result<Normal> {
         check::count("index", index, 0, self.horizon() - 1)?;
-        Normal::from_variance(self.mean()?[index], self.predictions.covariances[[index, 0, 0]])
+        let Gaussians { means, covariances } = self.single()?;
+        Normal::from_variance(means[[index, 0]], covariances[[index, 0, 0]])
     }
 
     /// The quantile `p` at each step.

@@ -18,6 +18,7 @@ mod smooth;
 #[cfg(feature = "serde")]
 mod stored;
 mod structural;
+mod traits;
 
 pub use arima::{Arima, AutoArima, DifferencingTest, Selection};
 pub use filter::Filter;
@@ -30,8 +31,9 @@ pub use nonlinear::{Approximation, Equation, NonlinearFilter};
 pub use simulate::Simulation;
 pub use smooth::{Disturbances, Marginals, Smoothed};
 pub use ssm_core::{
-    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
-    Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, special, statistics,
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Fitted,
+    OnlineFilter, Parameter, Predictive, Progress, PseudoResidual, PseudoResiduals, Result,
+    Resumable, Series, Steps, distribution, ndarray, normality, rand, rand_distr, random, special,
+    statistics,
 };
 pub use structural::{Component, Components, Structural};

@@ -4,10 +4,13 @@ use ssm_core::internal::check;
 use ssm_core::{Error, Result, Series};
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(crate) struct Regressors {
     pub(crate) names: Vec<String>,
     pub(crate) columns: Vec<Vec<f64>>,
     /// A mistake in building these, held until they are used.
+    #[cfg_attr(feature = "serde", serde(skip))]
     fault: Option<Error>,
 }
 
@@ -25,6 +28,7 @@ impl Regressors {
     /// that every value is finite, and that no name repeats or is among `taken`.
     pub(crate) fn check(&self, steps: Option<usize>, taken: &[String]) -> Result<Option<usize>> {
         self.fault.clone().map_or(Ok(()), Err)?;
+        check::size("the number of regressors", self.names.len(), self.columns.len())?;
         let length = self.columns.first().map(|first| steps.unwrap_or(first.len()));
         for (index, (name, column)) in self.names.iter().zip(&self.columns).enumerate() {
             check::size(&format!("the length of \"{name}\""), length.unwrap_or(0), column.len())?;

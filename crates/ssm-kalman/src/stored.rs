@@ -4,7 +4,10 @@
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use ssm_core::internal::{allocate, check, version::Version};
+use ssm_core::internal::{
+    allocate, check,
+    stored::{StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
 use crate::kernel::matrix::Matrix;
@@ -12,7 +15,7 @@ use crate::kernel::regression::Regression;
 use crate::kernel::state::State;
 use crate::kernel::totals::Totals;
 use crate::model::Initial;
-use crate::{Filter, LinearGaussian, Start, Varying};
+use crate::{Filter, Fit, LinearGaussian, Start, Varying};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -201,3 +204,54 @@ fn check_covariance(values: &[f64], model: &LinearGaussian) -> Result<()> {
         None => Ok(()),
     }
 }
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredFit::new(&self.summary, self.iterations, &self.filter, ()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Fit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, iterations, state: filter, detail, .. } =
+            StoredFit::deserialize(deserializer)?;
+        Ok(Self { filter, summary, iterations, detail })
+    }
+}
+
+/// Stores a `Fit<$specification>` with these fields of its specification. Loading calls its
+/// `check_agreement`, since its methods index the estimates and the states by the specification.
+macro_rules! stored_fit {
+    ($specification:ident { $($field:ident: $type:ty),+ }) => {
+        const _: () = {
+            use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _};
+            use ssm_core::internal::stored::StoredFit;
+
+            #[derive(Serialize, Deserialize)]
+            #[serde(deny_unknown_fields)]
+            struct Stored {
+                $($field: $type),+
+            }
+
+            impl Serialize for Fit<$specification> {
+                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                    let detail = Stored { $($field: self.detail.$field.clone()),+ };
+                    StoredFit::new(&self.summary, self.iterations, &self.filter, detail)
+                        .serialize(serializer)
+                }
+            }
+
+            impl<'de> Deserialize<'de> for Fit<$specification> {
+                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                    let StoredFit { summary, iterations, state, detail, .. } =
+                        StoredFit::<_, Stored>::deserialize(deserializer)?;
+                    let detail = $specification { $($field: detail.$field),+ };
+                    let fit = Self { filter: state, summary, iterations, detail };
+                    fit.check_agreement().map(|()| fit).map_err(D::Error::custom)
+                }
+            }
+        };
+    };
+}
+
+pub(crate) use stored_fit;

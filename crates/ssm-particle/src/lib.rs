@@ -20,6 +20,7 @@ mod state;
 #[cfg(feature = "serde")]
 mod stored;
 mod swarm;
+mod traits;
 
 pub use cloud::Cloud;
 pub use filter::{Filter, Filtered, Moments};
@@ -32,8 +33,9 @@ pub use resample::Resampling;
 pub use smooth::{History, Paths, Smoothed, Triples};
 pub use ssm_core::random::Generator;
 pub use ssm_core::{
-    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Parameter,
-    Progress, PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality,
-    rand, rand_distr, random, special, statistics,
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, FitSummary, Fitted,
+    OnlineFilter, Parameter, Predictive, Progress, PseudoResidual, PseudoResiduals, Result,
+    Resumable, Series, Steps, distribution, ndarray, normality, rand, rand_distr, random, special,
+    statistics,
 };
 pub use state::State;

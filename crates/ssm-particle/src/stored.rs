@@ -5,9 +5,13 @@
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use ssm_core::internal::{allocate, check, version::Version};
+use ssm_core::internal::{
+    allocate, check,
+    stored::{Extended, StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
+use crate::Fit;
 use crate::extremes::{OrderStatistics, Tail};
 use crate::filter::Counts;
 use crate::linear::{Density, Gaussian, Linear, LinearState, Regular, Sampler, Singular, Variant};
@@ -237,5 +241,36 @@ impl<'de> Deserialize<'de> for OrderStatistics {
         Self::new(tail, scale, shape)
             .and_then(|law| law.with_count(count))
             .map_err(D::Error::custom)
+    }
+}
+
+/// What Monte Carlo EM leaves besides its estimates.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredRun {
+    trace: Rows,
+    monte_carlo_error: Extended,
+}
+
+impl<M: Serialize> Serialize for Fit<M> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let trace = self.trace.outer_iter().map(|row| row.to_vec()).collect();
+        let run = StoredRun { trace, monte_carlo_error: Extended(self.monte_carlo_error) };
+        StoredFit::new(&self.summary, self.iterations, &self.model, run).serialize(serializer)
+    }
+}
+
+impl<'de, M: Deserialize<'de>> Deserialize<'de> for Fit<M> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, iterations, state: model, detail: run, .. } =
+            StoredFit::<M, StoredRun>::deserialize(deserializer)?;
+        let width = run.trace.first().map_or(summary.estimates.len(), Vec::len);
+        let trace = run
+            .trace
+            .iter()
+            .try_for_each(|row| check::size("the length of a row of trace", width, row.len()))
+            .and_then(|()| allocate::matrix(run.trace.concat(), width))
+            .map_err(D::Error::custom)?;
+        Ok(Self { model, summary, iterations, trace, monte_carlo_error: run.monte_carlo_error.0 })
     }
 }

@@ -15,6 +15,7 @@ mod simulate;
 mod step;
 #[cfg(feature = "serde")]
 mod stored;
+mod traits;
 
 pub use data::{Counts, Horizon, Observation};
 pub use discount::DiscountPosterior;
@@ -26,7 +27,7 @@ pub use model::{Coefficient, Model};
 pub use posterior::Posterior;
 pub use simulate::Simulation;
 pub use ssm_core::{
-    Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Progress,
-    PseudoResidual, PseudoResiduals, Result, Series, distribution, ndarray, normality, rand,
-    rand_distr, random, special, statistics,
+    Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Fitted, OnlineFilter,
+    Predictive, Progress, PseudoResidual, PseudoResiduals, Result, Resumable, Series, Steps,
+    distribution, ndarray, normality, rand, rand_distr, random, special, statistics,
 };

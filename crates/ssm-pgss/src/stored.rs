@@ -6,9 +6,13 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use ssm_core::distribution::Gamma;
-use ssm_core::internal::{Wide, check, version::Version};
+use ssm_core::internal::{
+    Wide, check,
+    stored::{StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
+use crate::Fit;
 use crate::belief::Belief;
 use crate::filter::Track;
 use crate::step::Position;
@@ -223,3 +227,17 @@ macro_rules! stored_as {
 }
 
 stored_as!(Model => StoredModel, Filter => StoredFilter, DiscountPosterior => StoredPosterior);
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredFit::new(&self.summary, self.iterations, &self.filter, ()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Fit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, iterations, state: filter, detail: (), .. } =
+            StoredFit::deserialize(deserializer)?;
+        Ok(Self { filter, summary, iterations })
+    }
+}

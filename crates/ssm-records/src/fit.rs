@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ssm_core::distribution::{Distribution, Normal};
-use ssm_core::{Error, Estimate, FitStatus, FitSummary, Result};
+use ssm_core::{Error, Estimate, FitStatus, FitSummary, Fitted, Result};
 
 use crate::model::Curvature;
 use crate::{Direction, Model, Records};
@@ -15,8 +15,8 @@ use crate::{Direction, Model, Records};
 /// [`Posterior`](crate::Posterior) does better.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    model: Model,
-    summary: FitSummary,
+    pub(crate) model: Model,
+    pub(crate) summary: FitSummary,
 }
 
 impl Records {
@@ -79,6 +79,12 @@ impl Fit {
         let (value, error) =
             found.ok_or_else(|| Error::undefined(format!("the interval of {name}"), reason))?;
         Normal::new(value, error)?.interval(level)
+    }
+}
+
+impl Fitted for Fit {
+    fn summary(&self) -> &FitSummary {
+        self.summary()
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod draws;
 mod fit;
+mod forecast;
 mod lomax;
 mod marginal;
 mod model;
@@ -16,12 +17,14 @@ mod stored;
 
 pub use draws::Draws;
 pub use fit::Fit;
+pub use forecast::Forecast;
 pub use marginal::{Marginal, Prediction};
 pub use model::Model;
 pub use posterior::{Posterior, Prior};
 pub use records::{Direction, Records};
 pub use replicate::Replicates;
 pub use ssm_core::{
-    Error, Estimate, FitStatus, FitSummary, PseudoResidual, PseudoResiduals, Result, Series,
-    distribution, ndarray, normality, rand, rand_distr, random, special, statistics,
+    Error, Estimate, FitStatus, FitSummary, Fitted, Predictive, PseudoResidual, PseudoResiduals,
+    Result, Series, distribution, ndarray, normality, rand, rand_distr, random, special,
+    statistics,
 };

@@ -16,9 +16,9 @@ const OUT_OF_RANGE: &str = "it is beyond the range of a floating-point number";
 pub struct Marginal {
     name: String,
     /// The quantity is `origin` + `unit` times a draw from this. The unit may be negative.
-    law: Arc<dyn Distribution + Send + Sync>,
-    origin: f64,
-    unit: f64,
+    pub(crate) law: Arc<dyn Distribution + Send + Sync>,
+    pub(crate) origin: f64,
+    pub(crate) unit: f64,
     /// Why it might have no mean or variance.
     caveat: &'static str,
 }
@@ -32,7 +32,7 @@ impl Marginal {
         Self { name: name.into(), law: Arc::new(law), origin, unit, caveat }
     }
 
-    fn standardized(&self, x: f64, function: impl Fn(f64) -> f64) -> f64 {
+    pub(crate) fn standardized(&self, x: f64, function: impl Fn(f64) -> f64) -> f64 {
         if x.is_nan() { x } else { function((x - self.origin) / self.unit) }
     }
 

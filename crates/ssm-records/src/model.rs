@@ -17,7 +17,7 @@ use crate::{Direction, Records};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Model {
     law: ExponentiatedGumbel,
-    direction: Direction,
+    pub(crate) direction: Direction,
 }
 
 /// Q₁ and Q₂ of Proposition 1, as functions of ln λ.

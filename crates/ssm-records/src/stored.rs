@@ -1,13 +1,17 @@
-//! The stored form of records. Loading goes through the constructors' checks.
+//! The stored forms of records and fits. Loading goes through the constructors' checks.
 //!
-//! A change to it needs a new version and a migration from every earlier one.
+//! A change to one needs a new version and a migration from every earlier one.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use ssm_core::internal::{check, version::Version};
+use ssm_core::internal::{
+    check,
+    stored::{StoredFit, Version},
+};
 use ssm_core::{Error, Result};
 
 use crate::{Direction, Records};
+use crate::{Fit, Model};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -59,5 +63,33 @@ fn resume(Stored { direction, records, .. }: Stored) -> Result<Records> {
             }
             Ok(Records { clock: Some((times, steps)), ..Records::of_sequence(values, direction)? })
         }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredModel {
+    ln_shape: f64,
+    scale: f64,
+    direction: Direction,
+}
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let model = &self.model;
+        let model = StoredModel {
+            ln_shape: model.ln_shape(),
+            scale: model.scale(),
+            direction: model.direction,
+        };
+        StoredFit::new(&self.summary, 0, model, ()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Fit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredFit { summary, state, .. } = StoredFit::<StoredModel>::deserialize(deserializer)?;
+        let model = Model::new(state.ln_shape, state.scale, state.direction);
+        Ok(Self { model: model.map_err(D::Error::custom)?, summary })
     }
 }

@@ -55,6 +55,12 @@ pub trait Distribution {
     /// One random draw. A draw beyond the range of `f64` is infinite.
     fn sample(&self, rng: &mut dyn RngCore) -> f64;
 
+    /// E\[exp X\], the mean of a quantity whose logarithm has this law. `None` if it is infinite,
+    /// or has no closed form: the normal law and its mixtures have one.
+    fn exponential_moment(&self) -> Option<f64> {
+        None
+    }
+
     /// The density, or at an atom its mass.
     fn density(&self, x: f64) -> f64 {
         self.ln_density(x).exp()

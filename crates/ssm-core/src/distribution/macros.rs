@@ -102,6 +102,7 @@ macro_rules! forward_methods {
             ln_survival(x: f64) -> f64;
             mean() -> Option<f64>;
             variance() -> Option<f64>;
+            exponential_moment() -> Option<f64>;
             sample(rng: &mut dyn $crate::rand::RngCore) -> f64;
             density(x: f64) -> f64;
             cdf(x: f64) -> f64;

@@ -164,6 +164,11 @@ impl<D: Distribution> Distribution for Mixture<D> {
         if_finite(parts.sum::<Option<f64>>()?)
     }
 
+    fn exponential_moment(&self) -> Option<f64> {
+        let parts = self.active().map(|(weight, law)| Some(weight * law.exponential_moment()?));
+        if_finite(parts.sum::<Option<f64>>()?)
+    }
+
     fn sample(&self, rng: &mut dyn RngCore) -> f64 {
         self.components[choose(&self.weights, rng)].sample(rng)
     }

@@ -100,6 +100,10 @@ impl Distribution for Normal {
         if_finite(self.sd * self.sd)
     }
 
+    fn exponential_moment(&self) -> Option<f64> {
+        if_finite(self.mean_of_exp())
+    }
+
     fn sample(&self, rng: &mut dyn RngCore) -> f64 {
         self.location + self.sd * draw::normal(rng)
     }

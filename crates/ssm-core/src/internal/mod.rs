@@ -11,10 +11,11 @@ pub mod metropolis;
 pub mod parallel;
 pub mod progress;
 pub mod root;
+pub mod search;
 pub mod settings;
 pub mod simd;
 #[cfg(feature = "serde")]
-pub mod version;
+pub mod stored;
 mod wide;
 
 pub use crate::special::quadrature::average;

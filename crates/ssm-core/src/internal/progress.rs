@@ -22,18 +22,22 @@ impl std::fmt::Debug for Callback {
     }
 }
 
-/// Counts the finished tasks of one piece of work.
-#[derive(Debug)]
+/// Counts the finished tasks of one piece of work. Its clones share the count.
+#[derive(Clone, Debug)]
 pub struct Reporter {
     callback: Option<Callback>,
     total: usize,
-    done: AtomicUsize,
-    cancelled: AtomicBool,
+    done: Arc<AtomicUsize>,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Reporter {
     pub fn new(callback: Option<Callback>, total: usize) -> Self {
-        Self { callback, total, done: 0.into(), cancelled: false.into() }
+        Self { callback, total, done: Arc::default(), cancelled: Arc::default() }
+    }
+
+    pub fn total(&self) -> usize {
+        self.total
     }
 
     pub fn finish_one(&self) {

@@ -8,12 +8,15 @@ use crate::random::DEFAULT_SEED;
 const MAX_STARTS: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Settings {
     pub starts: Option<usize>,
     pub seed: u64,
     pub tolerance: f64,
     pub max_iterations: usize,
     pub standard_errors: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub progress: Option<Callback>,
 }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use ssm_core::internal::estimate;
+use ssm_core::internal::estimate::{self, LocalFit};
 use ssm_core::{Estimate, FitStatus, FitSummary, Result};
 
-use super::search::{Climb, Search};
+use super::refinement::{Point, Refinement};
 use crate::{Filter, Forecast, Measurement, Model, Observation, RandomWalk, Transition};
 
 /// A discretisation error above this could change a choice by AIC.
@@ -17,10 +17,10 @@ const WORTH_A_WARNING: f64 = 0.1;
 #[derive(Clone, Debug)]
 pub struct Fit<T = RandomWalk, O = Measurement> {
     /// The model, run to the end of the data.
-    filter: Filter<T, O>,
-    pub(super) summary: FitSummary,
-    iterations: usize,
-    discretization_error: Option<f64>,
+    pub(crate) filter: Filter<T, O>,
+    pub(crate) summary: FitSummary,
+    pub(crate) iterations: usize,
+    pub(crate) discretization_error: Option<f64>,
 }
 
 impl<T, O> Fit<T, O> {
@@ -66,24 +66,19 @@ impl<T, O> fmt::Display for Fit<T, O> {
 /// Makes the estimates that a summary shows from the values that the search moves.
 pub(super) type Report<'a> = &'a dyn Fn(&[f64]) -> Vec<Estimate>;
 
-impl<T: Transition, O: Observation + Clone> Search<'_, T, O> {
+impl<T: Transition, O: Observation + Clone> Refinement<'_, T, O> {
     /// Searches, and reports on what is found.
-    pub(super) fn fit(&self, name: String, report: Report) -> Result<(Fit<T, O>, Climb)> {
-        let (climb, error) = self.run()?;
-        let mut filter = (self.build)(&climb.values)?.on(climb.lattice).into_filter()?;
+    pub(super) fn fit(&self, name: String, report: Report) -> Result<(Fit<T, O>, LocalFit<Point>)> {
+        let (found, error) = self.run()?;
+        let mut filter =
+            (self.build)(&found.point.values)?.on(found.point.lattice).into_filter()?;
         filter.update_all(self.series)?;
-        let parameters = self.parameters(&climb.values);
-        let status = if !climb.converged {
-            FitStatus::IterationLimit
-        } else if parameters.iter().any(estimate::on_boundary) {
-            FitStatus::Boundary
-        } else {
-            FitStatus::Converged
-        };
+        let parameters = self.parameters(&found.point.values);
+        let status = found.status(&parameters);
         let free = estimate::free_parameters(&parameters);
         let mut summary =
             FitSummary::new(name, status, filter.log_likelihood(), free, filter.observations());
-        summary.estimates = report(&climb.values);
+        summary.estimates = report(&found.point.values);
         summary.warnings.extend(match &error {
             Ok(error) if *error <= WORTH_A_WARNING => None,
             Ok(error) => Some(format!(
@@ -94,25 +89,30 @@ impl<T: Transition, O: Observation + Clone> Search<'_, T, O> {
                 Some(format!("the discretisation error is unknown, since on refining, {error}"))
             }
         });
-        if climb.converged {
-            self.check_maximum(&climb, report, &mut summary)?;
-        } else {
-            summary.warnings.push(format!("not converged after {} iterations", climb.iterations));
+        summary.warnings.extend(found.warning());
+        if found.converged {
+            self.check_maximum(&found, report, &mut summary)?;
         }
-        self.reporter.finish_one();
-        self.reporter.report()?;
-        let (iterations, discretization_error) = (climb.iterations, error.ok());
-        Ok((Fit { filter, summary, iterations, discretization_error }, climb))
+        self.search.reporter.finish_one();
+        self.search.reporter.report()?;
+        let (iterations, discretization_error) = (found.iterations, error.ok());
+        Ok((Fit { filter, summary, iterations, discretization_error }, found))
     }
 
     /// Adds standard errors, unless the search was stopped by the grid and not by a maximum.
-    fn check_maximum(&self, climb: &Climb, report: Report, summary: &mut FitSummary) -> Result<()> {
-        let parameters = self.parameters(&climb.values);
+    fn check_maximum(
+        &self,
+        found: &LocalFit<Point>,
+        report: Report,
+        summary: &mut FitSummary,
+    ) -> Result<()> {
+        let parameters = self.parameters(&found.point.values);
         for (index, sign) in (0..parameters.len()).flat_map(|index| [(index, -0.01), (index, 0.01)])
         {
             let mut steps = vec![0.0; parameters.len()];
             steps[index] = sign;
-            let nearby = self.log_likelihood(&estimate::nudged(&parameters, &steps), climb.lattice);
+            let nearby =
+                self.log_likelihood(&estimate::nudged(&parameters, &steps), found.point.lattice);
             if let Err(error @ ssm_core::Error::GridTooCoarse { .. }) = nearby {
                 summary.status = FitStatus::Degenerate;
                 summary
@@ -121,25 +121,19 @@ impl<T: Transition, O: Observation + Clone> Search<'_, T, O> {
                 return Ok(());
             }
         }
-        if !self.settings.standard_errors || parameters.iter().all(estimate::on_boundary) {
+        if parameters.iter().all(estimate::on_boundary) {
             return Ok(());
         }
         // An infinite rate is on a boundary, where it has no error to give.
         let values =
             |x: &[f64]| report(x).iter().map(|estimate| estimate.value.min(f64::MAX)).collect();
-        match estimate::standard_errors(
-            &parameters,
-            &mut self.objective(&parameters, climb.lattice),
-            &values,
-        )? {
-            Some(errors) => {
-                let free = summary.estimates.iter_mut().zip(errors).filter(|(e, _)| !e.on_boundary);
-                free.for_each(|(estimate, error)| estimate.standard_error = error);
-            }
-            None => summary
-                .warnings
-                .push("no standard errors: the data do not pin down every parameter".into()),
-        }
+        let mut gradient = self.gradient(&parameters, found.point.lattice);
+        self.search.add_standard_errors(&parameters, &mut gradient, &values, "", summary)?;
+        summary
+            .estimates
+            .iter_mut()
+            .filter(|e| e.on_boundary)
+            .for_each(|e| e.standard_error = None);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 mod family;
 mod fitted;
-mod search;
+mod refinement;
 mod select;
 mod specification;
 mod trend;

@@ -8,7 +8,7 @@ use ssm_core::internal::{check, estimate};
 use ssm_core::{Domain, Parameter, Result, Series};
 
 use super::Fit;
-use super::search::{Axis, Search};
+use super::refinement::{Axis, Refinement};
 use crate::{Grid, Model, Observation, Transition};
 
 type Build<T, O> = dyn Fn(&[f64]) -> Result<Model<T, O>> + Send + Sync;
@@ -89,7 +89,7 @@ impl<T: Transition, O: Observation + Clone> Specification<T, O> {
             Axis { trials: vec![parameter.value], error: None, limits, parameter }
         };
         let axes: Vec<Axis> = self.parameters.iter().map(axis).collect();
-        let search = Search::new(&axes, &*self.build, &series, (&self.settings, self.grid))?;
+        let search = Refinement::new(&axes, &*self.build, &series, (&self.settings, self.grid))?;
         check::fittable(&series, axes.len())?;
         let report =
             |values: &[f64]| search.parameters(values).iter().map(estimate::to_estimate).collect();

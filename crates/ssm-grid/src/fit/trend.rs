@@ -7,10 +7,11 @@ use ssm_core::internal::settings::Settings;
 use ssm_core::internal::{check, estimate};
 use ssm_core::{Error, Estimate, FitStatus, Parameter, Result, Series};
 
-use super::search::{Axis, Climb, Search};
+use super::refinement::{Axis, Point, Refinement};
 use super::unknown::{LEAST_NOISE, Sizes, Unknown};
 use super::{Fit, NoiseFamily};
 use crate::{Grid, Measurement, Model, Observation, RandomWalk, model};
+use ssm_core::internal::estimate::LocalFit;
 
 /// The trend model of Kitagawa (2024), to be fitted. Settings are checked by [`fit`](Self::fit).
 ///
@@ -108,10 +109,10 @@ impl Trend {
         let series = data.into();
         let layout = Layout::new(self, &series)?;
         let build = |coordinates: &[f64]| layout.model(coordinates);
-        let search = Search::new(&layout.axes, &build, &series, (&self.settings, self.grid))?;
+        let search = Refinement::new(&layout.axes, &build, &series, (&self.settings, self.grid))?;
         check::fittable(&series, layout.axes.len())?;
-        let (mut fit, climb) = search.fit(self.to_string(), &|x| layout.estimates(x))?;
-        explain_least_noise(&layout, &search, &climb, &mut fit);
+        let (mut fit, found) = search.fit(self.to_string(), &|x| layout.estimates(x))?;
+        explain_least_noise(&layout, &search, &found, &mut fit);
         Ok(fit)
     }
 
@@ -223,8 +224,8 @@ impl<'a> Layout<'a> {
 /// Says what it means if the observation noise has ended at its least value.
 fn explain_least_noise(
     layout: &Layout,
-    search: &Search<RandomWalk, Measurement>,
-    climb: &Climb,
+    search: &Refinement<RandomWalk, Measurement>,
+    found: &LocalFit<Point>,
     fit: &mut Fit,
 ) {
     // Each value that is matched exactly gains ln 2 when the noise is halved.
@@ -232,15 +233,15 @@ fn explain_least_noise(
     const GAIN_OF_ANY_FIT: f64 = 0.002;
     let summary = &mut fit.summary;
     let is_free = matches!(layout.held[0], (unknown, None) if unknown.is_observation_noise());
-    if !is_free || climb.values[0] > (1.05 * LEAST_NOISE).ln() {
+    if !is_free || found.point.values[0] > (1.05 * LEAST_NOISE).ln() {
         return;
     }
-    let mut doubled = climb.values.clone();
+    let mut doubled = found.point.values.clone();
     doubled[0] += 2f64.ln();
     let allowed = EXACT_FIT.max(GAIN_OF_ANY_FIT * summary.observations as f64);
     if search
-        .log_likelihood(&doubled, climb.lattice)
-        .is_ok_and(|ln| climb.log_likelihood - ln > allowed)
+        .log_likelihood(&doubled, found.point.lattice)
+        .is_ok_and(|ln| found.log_likelihood - ln > allowed)
     {
         summary.status = FitStatus::Degenerate;
         summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);

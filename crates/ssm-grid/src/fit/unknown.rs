@@ -8,7 +8,7 @@
 use ssm_core::distribution::Normal;
 use ssm_core::{Domain, Error, Parameter, Result};
 
-use super::search::Axis;
+use super::refinement::Axis;
 
 /// At this coordinate, less than one step in 10⁸ is noticeable, and the noise is taken as none.
 const STILL: f64 = -36.0;

@@ -97,6 +97,6 @@ impl Counts<'_> {
         };
         let limits = Limits { gain: 1e-14 * self.moves.sum(), iterations: 50 };
         let found = estimate::maximize(&list.parameters, &mut |x, g| Ok(evaluate(x, g)), limits);
-        allocate::matrix(found.ok()?.values, states).ok()
+        allocate::matrix(found.ok()?.point, states).ok()
     }
 }

@@ -3,22 +3,17 @@
 use std::fmt;
 
 use ndarray::Axis;
-use ssm_core::internal::estimate;
+use ssm_core::internal::estimate::{self, LocalFit};
 use ssm_core::{Domain, FitStatus, FitSummary, Parameter, Result};
 
 use super::ChainKind;
-use super::climb::Climb;
+use super::ascent::{Estimation, Point};
 use super::constraints::fixed_parameters;
+use super::evolution::Found;
 use super::expectation::Expectation;
 use super::likelihood::Layout;
-use super::search::{Found, Search};
 use crate::emission::{Emission, Estimable};
 use crate::{Filter, Forecast, Hmm};
-
-/// Standard errors need a matrix of the square of this size.
-const MOST_PARAMETERS_FOR_ERRORS: usize = 2500;
-/// The loss of log-likelihood, for each observation, allowed in rounding estimates to zero.
-const SNAP_TOLERANCE: f64 = 1e-10;
 
 /// A model fitted by maximum likelihood, with its states in order of their means.
 ///
@@ -28,9 +23,9 @@ const SNAP_TOLERANCE: f64 = 1e-10;
 #[derive(Clone, Debug)]
 pub struct Fit<E> {
     /// The model, run to the end of the data.
-    filter: Filter<E>,
-    summary: FitSummary,
-    iterations: usize,
+    pub(crate) filter: Filter<E>,
+    pub(crate) summary: FitSummary,
+    pub(crate) iterations: usize,
 }
 
 impl<E> Fit<E> {
@@ -63,52 +58,56 @@ impl<E> fmt::Display for Fit<E> {
     }
 }
 
-pub(super) fn report<E: Estimable>(search: &Search<E>, found: Found<E>) -> Result<Fit<E>> {
-    let climb = tidy(search, found.best)?;
-    let layout = Layout::new(&climb.model, search.specification.chain, &climb.occupancy);
-    let mut filter = climb.model.clone().into_filter();
-    filter.update_all(search.data.sequences)?;
+pub(super) fn report<E: Estimable>(estimation: &Estimation<E>, found: Found<E>) -> Result<Fit<E>> {
+    let fit = tidy(estimation, found.best)?;
+    let layout = estimation.layout(&fit.point);
+    let mut filter = fit.point.model.clone().into_filter();
+    filter.update_all(estimation.data.sequences)?;
 
-    let pattern = search.specification.pattern();
-    let fixed = pattern.map_or(0, |start| fixed_parameters(search.specification.chain, start));
+    let pattern = estimation.specification.pattern();
+    let fixed = pattern.map_or(0, |start| fixed_parameters(estimation.specification.chain, start));
     let mut summary = FitSummary::new(
-        search.specification.to_string(),
-        status(&climb, &layout.parameters),
+        estimation.specification.to_string(),
+        status(&fit, &layout.parameters),
         filter.log_likelihood(),
         estimate::free_parameters(&layout.parameters) - fixed,
-        search.data.observations(),
+        estimation.data.observations(),
     );
     summary.estimates = layout.natural.iter().map(estimate::to_estimate).collect();
-    summary.warnings = warnings(search, &climb, &summary, found.collapsed_starts);
+    summary.warnings = warnings(estimation, &fit, &summary, found.collapsed_starts);
     let at_maximum = matches!(summary.status, FitStatus::Converged | FitStatus::Boundary);
-    if at_maximum && search.settings().standard_errors {
-        add_standard_errors(search, &layout, &mut summary)?;
+    if at_maximum && estimation.search.settings.standard_errors {
+        add_standard_errors(estimation, &layout, &mut summary)?;
     }
-    Ok(Fit { filter, summary, iterations: climb.iterations })
+    Ok(Fit { filter, summary, iterations: fit.iterations })
 }
 
 /// Sets to zero what belongs there, and sorts the states.
-fn tidy<E: Estimable>(search: &Search<E>, mut climb: Climb<E>) -> Result<Climb<E>> {
-    if climb.converged && !climb.is_degenerate() {
-        let layout = Layout::new(&climb.model, search.specification.chain, &climb.occupancy);
-        let mut log_likelihood =
-            |values: &[f64]| layout.model(values).ok()?.log_likelihood(search.data.sequences).ok();
-        let loss = SNAP_TOLERANCE * search.data.observations() as f64;
+fn tidy<E: Estimable>(
+    estimation: &Estimation<E>,
+    mut fit: LocalFit<Point<E>>,
+) -> Result<LocalFit<Point<E>>> {
+    if fit.converged && !fit.point.is_degenerate() {
+        let layout = estimation.layout(&fit.point);
+        let mut log_likelihood = |values: &[f64]| {
+            layout.model(values).ok()?.log_likelihood(estimation.data.sequences).ok()
+        };
+        let loss = estimation.search.rounding();
         let values = estimate::snap_to_boundary(&layout.parameters, &mut log_likelihood, loss);
-        climb.model = layout.model(&values)?;
+        fit.point.model = layout.model(&values)?;
     }
-    let (model, order) = climb.model.sorted();
-    let occupancy = climb.occupancy.select(Axis(0), &order);
-    let collapsed = order.iter().position(|&state| Some(state) == climb.collapsed);
-    let spike = order.iter().position(|&state| Some(state) == climb.spike);
-    Ok(Climb { model, occupancy, collapsed, spike, ..climb })
+    let (model, order) = fit.point.model.sorted();
+    let occupancy = fit.point.occupancy.select(Axis(0), &order);
+    let collapsed = order.iter().position(|&state| Some(state) == fit.point.collapsed);
+    let spike = order.iter().position(|&state| Some(state) == fit.point.spike);
+    Ok(fit.map(|_| Point { model, occupancy, collapsed, spike }))
 }
 
-fn status<E: Estimable>(climb: &Climb<E>, parameters: &[Parameter]) -> FitStatus {
+fn status<E: Estimable>(fit: &LocalFit<Point<E>>, parameters: &[Parameter]) -> FitStatus {
     let at_zero = |p: &Parameter| matches!(p.domain, Domain::NonNegative { .. }) && p.value == 0.0;
-    if climb.is_degenerate() {
+    if fit.point.is_degenerate() {
         FitStatus::Degenerate
-    } else if !climb.converged {
+    } else if !fit.converged {
         FitStatus::IterationLimit
     } else if parameters.iter().any(at_zero) {
         FitStatus::Boundary
@@ -118,13 +117,13 @@ fn status<E: Estimable>(climb: &Climb<E>, parameters: &[Parameter]) -> FitStatus
 }
 
 fn warnings<E: Estimable>(
-    search: &Search<E>,
-    climb: &Climb<E>,
+    estimation: &Estimation<E>,
+    fit: &LocalFit<Point<E>>,
     summary: &FitSummary,
     collapsed_starts: usize,
 ) -> Vec<String> {
     let mut warnings = Vec::new();
-    if let Some(state) = climb.collapsed {
+    if let Some(state) = fit.point.collapsed {
         warnings.push(format!(
             "state {state} collapsed: its spread shrinks to zero, so the likelihood has no \
              maximum; look for repeated values or an outlier, or try fewer states"
@@ -132,20 +131,20 @@ fn warnings<E: Estimable>(
     } else if collapsed_starts > 0 {
         warnings.push(format!(
             "{collapsed_starts} of {} starts collapsed onto a single value and were set aside",
-            search.starts
+            estimation.starts()
         ));
     }
-    warnings.extend(climb.spike.map(|state| {
+    warnings.extend(fit.point.spike.map(|state| {
         format!(
             "state {state} is a spike on a few values that lie close together; try fewer states"
         )
     }));
-    warnings.extend(climb.starved().map(|state| {
-        let count = climb.occupancy[state];
+    warnings.extend(fit.point.starved().map(|state| {
+        let count = fit.point.occupancy[state];
         format!("state {state} is starved: it explains only {count:.1} observations")
     }));
     if summary.status == FitStatus::IterationLimit {
-        warnings.push(format!("not converged after {} iterations", climb.iterations));
+        warnings.extend(fit.warning());
     }
     if summary.free_parameters >= summary.observations {
         warnings.push("there are no more observations than parameters".into());
@@ -154,24 +153,18 @@ fn warnings<E: Estimable>(
 }
 
 fn add_standard_errors<E: Estimable>(
-    search: &Search<E>,
+    estimation: &Estimation<E>,
     layout: &Layout<E>,
     summary: &mut FitSummary,
 ) -> Result<()> {
-    if summary.free_parameters > MOST_PARAMETERS_FOR_ERRORS {
-        let limit = MOST_PARAMETERS_FOR_ERRORS;
-        summary
-            .warnings
-            .push(format!("no standard errors: there are more than {limit} parameters"));
-        return Ok(());
-    }
     // Such a value belongs at zero, but was kept from it to leave one stationary distribution.
     let is_held = |p: &Parameter| {
         matches!(p.domain, Domain::Probability { .. })
             && p.value > 0.0
             && p.value * (summary.observations as f64) < 1e-6
     };
-    if search.specification.chain == ChainKind::Stationary && layout.parameters.iter().any(is_held)
+    if estimation.specification.chain == ChainKind::Stationary
+        && layout.parameters.iter().any(is_held)
     {
         summary.warnings.push(
             "no standard errors: some states are never left, which a stationary chain can only \
@@ -180,20 +173,16 @@ fn add_standard_errors<E: Estimable>(
         );
         return Ok(());
     }
-    let mut expectation = Expectation::new(search.data, search.specification.states)?;
-    let mut objective = |values: &[f64], gradient: &mut [f64]| {
-        search.reporter.report()?;
-        Ok(layout.evaluate(values, gradient, &mut expectation).map(|_| expectation.log_likelihood))
+    let mut expectation = Expectation::new(estimation.data, estimation.specification.states)?;
+    let mut gradient = |values: &[f64], slopes: &mut [f64]| {
+        layout.evaluate(values, slopes, &mut expectation).map(|_| expectation.log_likelihood)
     };
-    match estimate::standard_errors(&layout.parameters, &mut objective, &|x| layout.to_natural(x))?
-    {
-        Some(errors) => {
-            let pairs = summary.estimates.iter_mut().zip(errors);
-            pairs.for_each(|(estimate, error)| estimate.standard_error = error);
-        }
-        None => summary.warnings.push(
-            "no standard errors: the data do not pin down every parameter; try fewer states".into(),
-        ),
-    }
-    Ok(())
+    let (report, advice) = (&|x: &[f64]| layout.to_natural(x), "; try fewer states");
+    estimation.search.add_standard_errors(
+        &layout.parameters,
+        &mut gradient,
+        report,
+        advice,
+        summary,
+    )
 }

@@ -1,17 +1,17 @@
 //! Maximum likelihood: a [`Specification`] goes in and a [`Fit`] comes out.
 //!
-//! `starts` proposes models, `climb` takes each to a local maximum by `em` or by the gradient in
-//! `likelihood`, `search` keeps the best, and `fitted` reports on it.
+//! `starts` proposes models, `ascent` takes each to a local maximum by `em` or by the gradient in
+//! `likelihood`, `evolution` mutates the best, and `fitted` reports on it.
 
-mod climb;
+mod ascent;
 mod constraints;
 mod data;
 mod degeneracy;
 mod em;
+mod evolution;
 mod expectation;
 mod fitted;
 mod likelihood;
-mod search;
 mod specification;
 mod starts;
 

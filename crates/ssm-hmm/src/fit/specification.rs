@@ -8,7 +8,7 @@ use ssm_core::internal::{check, settings::Settings};
 use ssm_core::{Error, FitStatus, Result};
 
 use super::data::Data;
-use super::{Fit, fitted, search};
+use super::{Fit, ascent::Estimation, fitted};
 use crate::emission::{Estimable, MAX_DIMENSION, MultivariateNormal};
 use crate::model::MAX_STATES;
 use crate::{Hmm, Sequences};
@@ -199,8 +199,8 @@ impl<E: Estimable> Specification<E> {
         let sequences = data.into();
         let data = Data::new(&sequences, prototype, self.states)?;
         let piloted = self.piloted(&sequences)?;
-        let search = search::Search::new(piloted.as_ref().unwrap_or(self), &data);
-        fitted::report(&search, search.run()?)
+        let estimation = Estimation::new(piloted.as_ref().unwrap_or(self), &data)?;
+        fitted::report(&estimation, estimation.run()?)
     }
 
     /// For a very long series, a search that begins at the best fit to a sample of it, and at one

@@ -10,7 +10,7 @@ use super::differencing::{self, DifferencingTest};
 use super::orders::Orders;
 use super::{Arima, Constant};
 use crate::Fit;
-use crate::fit::search;
+use crate::fit::data::{centred, check_fittable};
 use crate::regressors::Regressors;
 
 /// A candidate with a root this near the unit circle forecasts unreliably.
@@ -137,7 +137,7 @@ impl AutoArima {
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Selection> {
         let series = data.into();
         crate::model::check_values(&series, 1, 0)?;
-        search::check_fittable(&series, 2)?;
+        check_fittable(&series, 2)?;
         self.regressors.check(Some(series.steps()), &[])?;
         let (orders, tests) = self.choose_differences(&series)?;
         let may_have_constant = orders.differences.iter().sum::<usize>() <= 1;
@@ -198,7 +198,7 @@ impl AutoArima {
             period: self.period,
         };
         orders.check()?;
-        let values = differencing::residuals(&search::centred(series).0, &self.regressors.columns);
+        let values = differencing::residuals(&centred(series).0, &self.regressors.columns);
         let mut tests = Vec::new();
         let mut rejects = |test: Option<DifferencingTest>| {
             tests.extend(test.clone());

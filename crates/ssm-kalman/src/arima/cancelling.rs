@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::orders::Orders;
 use super::polynomial::{monic, multiply, to_partials};
-use crate::fit::search::Likelihood;
+use ssm_core::internal::search::Likelihood;
 
 /// How far inside the unit circle the two reciprocal roots start, times the length of the series.
 const GAPS: [(f64, f64); 6] =

@@ -3,13 +3,14 @@
 //! The search moves each polynomial's partial autocorrelations between -1 and 1, which keeps the
 //! model stationary and invertible.
 
-use ssm_core::internal::{check, estimate::on_boundary};
+use ssm_core::internal::estimate::{self, on_boundary};
+use ssm_core::internal::{check, search::Search};
 use ssm_core::rand::Rng;
 use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
 
 use super::profile::Profile;
 use super::{Arima, Constant, cancelling};
-use crate::fit::search::{self, Search};
+use crate::fit::data::{centred, check_fittable, exact_fit, magnitude};
 use crate::regressors::Regressors;
 
 /// Default starts times observations is held to this, where that leaves five.
@@ -23,44 +24,48 @@ impl Arima {
         crate::model::check_values(series, 1, 0)?;
         self.check(Some(series.steps()))?;
         let (orders, names) = (self.orders, self.names());
-        let observations = search::check_fittable(series, orders.lost() + names.len())?;
+        let observations = check_fittable(series, orders.lost() + names.len())?;
         let has_level = orders.lost() > 0 || self.constant() == Constant::Mean;
         let (values, origin) =
-            if has_level { search::centred(series) } else { (series.values().to_vec(), 0.0) };
+            if has_level { centred(series) } else { (series.values().to_vec(), 0.0) };
         let profile = Profile::new(orders, &values, self.with_constant(values.len()));
 
         let count = orders.coefficients();
         let white = profile.pass(&vec![0.0; count])?;
-        if white.totals.is_exact_fit(search::magnitude(series)) {
-            return Err(search::exact_fit());
+        if white.totals.is_exact_fit(magnitude(series)) {
+            return Err(exact_fit());
         }
         let mut partial = Parameter::new("", 0.0, Domain::Interval { lower: -1.0, upper: 1.0 });
         partial.observations = white.count() as f64;
-        let starts = self.default_starts(observations, thorough);
-        let search = Search::new(&profile, &self.settings, observations, starts)?;
-        let mut climb = search.best(&vec![partial.clone(); count], |parameters, rng| {
-            parameters
-                .iter_mut()
-                .for_each(|parameter| parameter.value = rng.random_range(-1.4..1.4f64).sin());
-        })?;
+        let starts = self.settings.starts.unwrap_or(self.default_starts(observations, thorough));
+        let search = Search::new(&self.settings, observations, starts)?;
+        let mut best =
+            search.multistart(&profile, &vec![partial.clone(); count], |parameters, rng| {
+                parameters
+                    .iter_mut()
+                    .for_each(|parameter| parameter.value = rng.random_range(-1.4..1.4f64).sin());
+            })?;
 
         let tries_cancelling =
             thorough && observations <= BUDGET && self.settings.starts != Some(1);
         for degree in (1..=2).filter(|_| tries_cancelling) {
             let Some(reduced) = cancelling::reduced(orders, degree) else { continue };
             let simpler = Profile::new(reduced, &values, self.with_constant(values.len()));
-            let base = Search::new(&simpler, &self.settings, observations, starts)?
-                .climb(&vec![partial.clone(); reduced.coefficients()], 0)?;
-            let starts =
-                cancelling::starts(&profile, (reduced, &base.values()), degree, white.count());
-            climb = search.improve(climb, starts)?;
+            let base = search.local(&simpler, &vec![partial.clone(); reduced.coefficients()], 0)?;
+            let starts = cancelling::starts(
+                &profile,
+                (reduced, &estimate::values(&base.point)),
+                degree,
+                white.count(),
+            );
+            best = search.improve(&profile, best, starts)?;
         }
 
-        let coefficients = orders.coefficients_from(&climb.values());
+        let coefficients = orders.coefficients_from(&estimate::values(&best.point));
         let pass = profile.pass(&coefficients)?;
         let mut summary = FitSummary::new(
             self.to_string(),
-            climb.status(),
+            best.status(&best.point),
             check::finite("the log-likelihood", pass.log_likelihood())?,
             names.len(),
             observations,
@@ -77,14 +82,19 @@ impl Arima {
         for (name, (value, error)) in names[count..].iter().zip(rest) {
             let mut estimate = Estimate::new(name, value);
             estimate.standard_error =
-                Some(error).filter(|_| climb.converged && self.settings.standard_errors);
+                Some(error).filter(|_| best.converged && self.settings.standard_errors);
             summary.estimates.push(estimate);
         }
-        search.conclude(&climb, &|partials| orders.coefficients_from(partials), &mut summary)?;
+        search.conclude(
+            &profile,
+            &best,
+            &|partials| orders.coefficients_from(partials),
+            &mut summary,
+        )?;
 
         // One partial autocorrelation of ±1 puts its whole polynomial on the boundary.
         let on_edge = orders
-            .split(&climb.parameters)
+            .split(&best.point)
             .into_iter()
             .flat_map(|own| own.iter().map(|_| own.iter().any(on_boundary)));
         for (estimate, _) in
@@ -97,7 +107,7 @@ impl Arima {
                 if name.ends_with("ar") { "another difference" } else { "one difference fewer" };
             let other = cancelling::reduced(orders, 1).map_or("", |_| ", or the model fewer terms");
             summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}{other}"));
-            if climb.converged
+            if best.converged
                 && name.ends_with("ar")
                 && orders.root_within(&coefficients, 1.0 + 1e-6).is_some()
             {
@@ -107,7 +117,7 @@ impl Arima {
                 summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);
             }
         }
-        Ok((summary, climb.iterations))
+        Ok((summary, best.iterations))
     }
 
     /// Several maxima come from moving-average roots, most of all beside autoregressive ones.

@@ -11,6 +11,8 @@ mod products;
 mod profile;
 mod real;
 mod state_space;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use auto::{AutoArima, Selection};
 pub use differencing::DifferencingTest;
@@ -28,6 +30,8 @@ use orders::Orders;
 use state_space::Effects;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 enum Constant {
     None,
     Mean,

@@ -16,6 +16,8 @@ const POLYNOMIALS: [(&str, f64); 4] =
     [("ar", -1.0), ("ma", 1.0), ("seasonal_ar", -1.0), ("seasonal_ma", 1.0)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Orders {
     /// p, q, P and Q. Coefficients are listed in that order.
     pub(super) lags: [usize; 4],

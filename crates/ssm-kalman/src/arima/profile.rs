@@ -10,12 +10,12 @@ use super::orders::Orders;
 use super::products::{Products, largest, orthogonalize};
 use super::real::Real;
 use super::state_space::{self, Effects};
-use crate::fit::search::Likelihood;
 use crate::kernel::matrix::dense_dot;
 use crate::kernel::regression::Regression;
 use crate::kernel::totals::Totals;
 use crate::model::unidentified;
 use crate::regressors::Regressors;
+use ssm_core::internal::search::Likelihood;
 
 pub(super) struct Profile<'a> {
     orders: Orders,

@@ -1,9 +1,9 @@
 //! Maximum likelihood: a [`Specification`] goes in and a [`Fit`] comes out.
 
+pub(crate) mod data;
 mod fitted;
 mod scales;
 mod score;
-pub(crate) mod search;
 mod specification;
 
 pub use fitted::Fit;

@@ -4,11 +4,7 @@ use ssm_core::internal::estimate;
 use ssm_core::{Domain, Parameter};
 
 use super::score::ModelLikelihood;
-use super::search::Likelihood;
-
-pub(super) fn values(parameters: &[Parameter]) -> Vec<f64> {
-    parameters.iter().map(|parameter| parameter.value).collect()
-}
+use ssm_core::internal::{estimate::values, search::Likelihood};
 
 pub(super) fn is_variance(parameter: &Parameter) -> bool {
     matches!(parameter.domain, Domain::NonNegative { .. })

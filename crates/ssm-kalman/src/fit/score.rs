@@ -6,11 +6,11 @@
 use ssm_core::internal::estimate;
 use ssm_core::{Parameter, Result, Series};
 
-use super::search::Likelihood;
 use crate::LinearGaussian;
 use crate::kernel::backward::Backward;
 use crate::kernel::matrix::Matrix;
 use crate::kernel::totals::Totals;
+use ssm_core::internal::search::Likelihood;
 
 pub(super) type Build = dyn Fn(&[f64]) -> Result<LinearGaussian> + Send + Sync;
 

@@ -4,22 +4,20 @@ use std::fmt;
 use std::sync::Arc;
 
 use ssm_core::internal::estimate;
+use ssm_core::internal::search::{Report, Search};
 use ssm_core::internal::settings::Settings;
 use ssm_core::rand::Rng;
+use ssm_core::random::Generator;
 use ssm_core::{Domain, FitSummary, Parameter, Result, Series};
 
+use super::data::{check_fittable, exact_fit, magnitude};
 use super::score::{Build, ModelLikelihood};
-use super::search::{self, Search};
 use super::{Fit, scales};
 use crate::{Filter, LinearGaussian};
-use ssm_core::random::Generator;
 
 /// Default starts times observations is held to this, where that leaves two.
 const BUDGET: usize = 60_000;
 const FINISHING_ROUNDS: usize = 8;
-
-/// Makes the estimates that a summary shows from the values that the search moves.
-pub(crate) type Report<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
 /// Any [`LinearGaussian`] model as a function of some parameters.
 ///
@@ -86,14 +84,14 @@ impl Specification {
     /// Searches on `stand_in`, which has the same likelihood as `series` for every model.
     pub(crate) fn fit_as(&self, stand_in: &Series, series: &Series, report: Report) -> Result<Fit> {
         self.parameters.iter().try_for_each(estimate::check_start)?;
-        let first = (self.build)(&scales::values(&self.parameters))?;
+        let first = (self.build)(&estimate::values(&self.parameters))?;
         crate::model::check_values(series, first.dimension(), 0)?;
         let free_parameters = estimate::free_parameters(&self.parameters);
         let observations =
-            search::check_fittable(series, first.diffuse_states().len() + free_parameters.max(1))?;
+            check_fittable(series, first.diffuse_states().len() + free_parameters.max(1))?;
         let totals = first.last_state(&first.checked(stand_in)?)?.totals;
-        if free_parameters > 0 && totals.is_exact_fit(search::magnitude(series)) {
-            return Err(search::exact_fit());
+        if free_parameters > 0 && totals.is_exact_fit(magnitude(series)) {
+            return Err(exact_fit());
         }
 
         let likelihood = ModelLikelihood { build: &*self.build, series: stand_in, first: &first };
@@ -105,42 +103,43 @@ impl Specification {
         } else {
             (BUDGET / observations).clamp(2, 2 * free_parameters + 2)
         };
-        let search = Search::new(&likelihood, &self.settings, observations, starts)?;
-        let mut climb = search.best(&start, scatter)?;
+        let search =
+            Search::new(&self.settings, observations, self.settings.starts.unwrap_or(starts))?;
+        let mut best = search.multistart(&likelihood, &start, scatter)?;
         // Values can end many decades from their start, so the last steps use their own scales.
         for _ in 0..FINISHING_ROUNDS {
-            let before = climb.log_likelihood;
-            if climb.converged {
-                scales::refresh(&mut climb.parameters, &likelihood);
-                climb = search.climb(&climb.parameters, climb.iterations)?;
+            let before = best.log_likelihood;
+            if best.converged {
+                scales::refresh(&mut best.point, &likelihood);
+                best = search.local(&likelihood, &best.point, best.iterations)?;
             }
-            if climb.log_likelihood - before < 1e-3 {
+            if best.log_likelihood - before < 1e-3 {
                 break;
             }
         }
 
-        let model = (self.build)(&climb.values())?;
+        let model = (self.build)(&estimate::values(&best.point))?;
         let totals = model.last_state(stand_in)?.totals;
         let mut summary = FitSummary::new(
             &self.name,
-            climb.status(),
+            best.status(&best.point),
             totals.log_likelihood(),
             free_parameters,
             observations,
         );
         summary.diffuse_observations = totals.diffuse;
-        summary.estimates = climb.parameters.iter().map(estimate::to_estimate).collect();
+        summary.estimates = best.point.iter().map(estimate::to_estimate).collect();
         summary
             .estimates
             .iter_mut()
-            .zip(report(&climb.values()))
+            .zip(report(&estimate::values(&best.point)))
             .for_each(|(estimate, value)| estimate.value = value);
-        if free_parameters > 0 && totals.is_exact_fit(search::magnitude(series)) {
-            return Err(search::exact_fit());
+        if free_parameters > 0 && totals.is_exact_fit(magnitude(series)) {
+            return Err(exact_fit());
         }
-        search.conclude(&climb, report, &mut summary)?;
+        search.conclude(&likelihood, &best, report, &mut summary)?;
         let filter = Filter::resume(model.last_state(series)?, model, series.steps());
-        Ok(Fit { filter, summary, iterations: climb.iterations, detail: () })
+        Ok(Fit { filter, summary, iterations: best.iterations, detail: () })
     }
 }
 

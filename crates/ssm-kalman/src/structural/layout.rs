@@ -23,7 +23,7 @@ pub(super) struct Layout {
     /// `observation_variance` and then each part's, with whether it is fixed.
     parameters: Vec<(Parameter, bool)>,
     /// The parts' states, and then a coefficient for each regressor.
-    state_names: Vec<String>,
+    pub(super) state_names: Vec<String>,
     design: Varying<2>,
 }
 

@@ -3,6 +3,8 @@
 mod components;
 mod layout;
 mod part;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use components::{Component, Components};
 
@@ -12,7 +14,7 @@ use crate::arima::polynomial::from_partials;
 use ssm_core::internal::settings::Settings;
 use ssm_core::{Domain, Error, Estimate, FitStatus, Result, Series};
 
-use crate::fit::search;
+use crate::fit::data::centred;
 use crate::regressors::Regressors;
 use crate::{Fit, Forecast, LinearGaussian, Specification};
 use layout::Layout;
@@ -153,7 +155,7 @@ impl Structural {
                 .name(self.to_string());
         specification.settings = self.settings.clone();
         let Fit { filter, mut summary, iterations, .. } =
-            specification.fit_as(&search::centred(&series).0.into(), &series, &report)?;
+            specification.fit_as(&centred(&series).0.into(), &series, &report)?;
 
         let (mean, covariance) = (filter.mean(), filter.covariance());
         for (state, name) in

@@ -9,6 +9,8 @@ use ssm_core::{Domain, Error, Parameter, Result};
 use crate::model::MAX_STATES;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
 pub(super) enum Part {
     Level,
     LinearGrowth,

@@ -108,7 +108,7 @@ impl<M: Bridge + Send> Specification<M> {
             let expected = |values: &[f64]| self.expected(values, series, &draws, state_term);
             let parameters = self.scaled(&values, series);
             let mut objective = with_gradient(&parameters, &expected);
-            values = estimate::maximize(&parameters, &mut objective, M_STEP)?.values;
+            values = estimate::maximize(&parameters, &mut objective, M_STEP)?.point;
             values
                 .iter_mut()
                 .zip(&self.parameters)

@@ -11,11 +11,11 @@ use ssm_core::FitSummary;
 /// estimates, the criteria and any warnings.
 #[derive(Clone, Debug)]
 pub struct Fit<M> {
-    pub(super) model: M,
+    pub(crate) model: M,
     pub(crate) summary: FitSummary,
-    pub(super) iterations: usize,
-    pub(super) trace: Array2<f64>,
-    pub(super) monte_carlo_error: f64,
+    pub(crate) iterations: usize,
+    pub(crate) trace: Array2<f64>,
+    pub(crate) monte_carlo_error: f64,
 }
 
 impl<M> Fit<M> {

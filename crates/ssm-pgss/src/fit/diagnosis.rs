@@ -1,6 +1,6 @@
 //! How a search ended, in a status and in words.
 
-use ssm_core::internal::estimate::Maximum;
+use ssm_core::internal::estimate::LocalFit;
 use ssm_core::{FitStatus, FitSummary};
 
 use super::design::Design;
@@ -11,18 +11,18 @@ const VANISHED: f64 = 1e-5;
 /// An effect within this factor of the limit was probably stopped by it.
 const NEAR_THE_LIMIT: f64 = 1e10;
 
-pub(super) fn diagnose(design: &Design, found: &Maximum, summary: &mut FitSummary) {
+pub(super) fn diagnose(design: &Design, found: &LocalFit, summary: &mut FitSummary) {
     let FitSummary { status, warnings, estimates, .. } = summary;
     warnings.extend(far_from_the_prior(design));
-    if let Some(cause) = degeneracy(design, &found.values) {
+    if let Some(cause) = degeneracy(design, &found.point) {
         *status = FitStatus::Degenerate;
         warnings.push(cause);
     } else if !found.converged {
         *status = FitStatus::IterationLimit;
-        warnings.push(format!("not converged after {} iterations", found.iterations));
+        warnings.extend(found.warning());
     } else if estimates.iter().any(|estimate| estimate.on_boundary) {
         *status = FitStatus::Boundary;
-        if design.discount(&found.values) == 1.0 && design.estimates_discount {
+        if design.discount(&found.point) == 1.0 && design.estimates_discount {
             warnings.push("the discount is 1: a constant rate fits best".into());
         }
         let closed = estimates[design.seasons()].iter().filter(|estimate| estimate.value == 0.0);

@@ -2,17 +2,15 @@
 
 use std::fmt;
 
-use ssm_core::internal::estimate::{self, Maximum};
+use ssm_core::internal::estimate::{self, LocalFit};
+use ssm_core::internal::search::Search;
 use ssm_core::{FitStatus, FitSummary, Result};
 
 use super::design::Design;
 use super::diagnosis::diagnose;
 use super::likelihood::Likelihood;
-use super::{PoissonGamma, search};
+use super::{PoissonGamma, scan};
 use crate::{Counts, Filter, Forecast, Horizon, Model};
-
-/// Standard errors need a matrix of the square of this size.
-const MOST_PARAMETERS_FOR_ERRORS: usize = 2500;
 
 /// A model fitted by maximum likelihood.
 ///
@@ -20,9 +18,9 @@ const MOST_PARAMETERS_FOR_ERRORS: usize = 2500;
 #[derive(Clone, Debug)]
 pub struct Fit {
     /// The model, run to the end of the data.
-    filter: Filter,
-    summary: FitSummary,
-    iterations: usize,
+    pub(crate) filter: Filter,
+    pub(crate) summary: FitSummary,
+    pub(crate) iterations: usize,
 }
 
 impl Fit {
@@ -57,9 +55,10 @@ pub(super) fn report(
     specification: &PoissonGamma,
     data: &Counts,
     design: &Design,
-    found: &Maximum,
+    search: &Search,
+    found: &LocalFit,
 ) -> Result<Fit> {
-    let mut filter = design.model(&found.values).into_filter();
+    let mut filter = design.model(&found.point).into_filter();
     filter.update_all(data)?;
     let mut summary = FitSummary::new(
         specification.to_string(),
@@ -69,8 +68,8 @@ pub(super) fn report(
         design.observations,
     );
     summary.diffuse_observations = design.unscored;
-    let parameters = search::parameters(design, &found.values);
-    for (parameter, value) in parameters.iter().zip(design.natural(&found.values)) {
+    let parameters = scan::parameters(design, &found.point);
+    for (parameter, value) in parameters.iter().zip(design.natural(&found.point)) {
         let mut estimate = estimate::to_estimate(parameter);
         estimate.value = value;
         summary.estimates.push(estimate);
@@ -78,22 +77,17 @@ pub(super) fn report(
 
     diagnose(design, found, &mut summary);
     let at_maximum = matches!(summary.status, FitStatus::Converged | FitStatus::Boundary);
-    if at_maximum && specification.settings.standard_errors && !parameters.is_empty() {
+    if at_maximum && !parameters.is_empty() {
         let mut likelihood = Likelihood::new(design);
-        let mut objective =
-            |values: &[f64], gradient: &mut [f64]| Ok(likelihood.with_gradient(values, gradient));
-        if parameters.len() > MOST_PARAMETERS_FOR_ERRORS {
-            let limit = MOST_PARAMETERS_FOR_ERRORS;
-            summary.warnings.push(format!("no standard errors: there are over {limit} parameters"));
-        } else if let Some(errors) =
-            estimate::standard_errors(&parameters, &mut objective, &|x| design.natural(x))?
-        {
-            let pairs = summary.estimates.iter_mut().zip(errors);
-            pairs.for_each(|(estimate, error)| estimate.standard_error = error);
-        } else {
-            let warning = "no standard errors: the data do not pin down every parameter";
-            summary.warnings.push(warning.into());
-        }
+        let mut gradient =
+            |values: &[f64], slopes: &mut [f64]| likelihood.with_gradient(values, slopes);
+        search.add_standard_errors(
+            &parameters,
+            &mut gradient,
+            &|x| design.natural(x),
+            "",
+            &mut summary,
+        )?;
     }
     Ok(Fit { filter, summary, iterations: found.iterations })
 }

@@ -4,7 +4,7 @@ mod design;
 mod diagnosis;
 mod fitted;
 mod likelihood;
-mod search;
+mod scan;
 mod specification;
 
 pub use fitted::Fit;

@@ -6,10 +6,11 @@ use ssm_core::Result;
 use ssm_core::distribution::Gamma;
 use ssm_core::internal::parallel;
 use ssm_core::internal::progress::Reporter;
+use ssm_core::internal::search::Search;
 use ssm_core::internal::settings::Settings;
 
 use super::design::Design;
-use super::{Fit, fitted, search};
+use super::{Fit, fitted, scan};
 use crate::Counts;
 
 /// A Poisson-gamma model whose discount, seasonal factors and coefficients are to be estimated.
@@ -96,8 +97,8 @@ impl PoissonGamma {
     fn fit_reporting(&self, data: &Counts, reporter: &Reporter) -> Result<Fit> {
         reporter.report()?;
         let design = Design::new(self, data)?;
-        let found = search::search(&design, &self.settings, reporter)?;
-        fitted::report(self, data, &design, &found)
+        let search = Search::reporting_to(reporter.clone(), &self.settings, design.observations)?;
+        fitted::report(self, data, &design, &search, &scan::maximize(&design, &search)?)
     }
 }
 

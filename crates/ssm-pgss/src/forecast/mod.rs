@@ -9,10 +9,10 @@ pub use prediction::Prediction;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2};
-use ssm_core::Result;
 use ssm_core::distribution::Distribution;
 use ssm_core::internal::{allocate, check, parallel};
 use ssm_core::rand::{Rng, RngCore};
+use ssm_core::{Predictive, Result};
 
 use crate::filter::Track;
 use crate::step::Position;
@@ -94,7 +94,8 @@ impl Forecast {
     /// # Errors
     /// As for [`mean`](Self::mean).
     pub fn probability_of_zero(&self) -> Result<Array1<f64>> {
-        self.each(|law| Ok(law.density(0.0)))
+        let at = |index| Ok(self.distribution(index)?.density(0.0));
+        parallel::map((0..self.horizon()).collect(), at).into_iter().collect()
     }
 
     /// The quantile `p` at each step.
@@ -102,7 +103,7 @@ impl Forecast {
     /// # Errors
     /// If `p` is not from 0 to 1.
     pub fn quantile(&self, p: f64) -> Result<Array1<f64>> {
-        self.each(|law| law.quantile(p))
+        Predictive::quantile(self, p)
     }
 
     /// The lower and the upper ends of the equal-tailed interval at each step. It covers at least
@@ -111,8 +112,7 @@ impl Forecast {
     /// # Errors
     /// If `level` is not strictly between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        let ends = self.each(|law| law.interval(level))?;
-        Ok((ends.mapv(|ends| ends.0), ends.mapv(|ends| ends.1)))
+        Predictive::interval(self, level)
     }
 
     /// The index of the first step whose interval is shaped by the collapse toward zero, if any.
@@ -197,14 +197,6 @@ impl Forecast {
         let mut totals: Vec<f64> = allocate::room("draws", draws, 1)?;
         totals.extend((0..draws).map(|_| self.draw_outlook(&mut rng).path(&mut rng).sum::<f64>()));
         Ok(totals.into())
-    }
-
-    fn each<T: Send>(
-        &self,
-        summary: impl Fn(Prediction) -> Result<T> + Send + Sync,
-    ) -> Result<Array1<T>> {
-        let steps = (0..self.horizon()).collect();
-        parallel::map(steps, |index| summary(self.distribution(index)?)).into_iter().collect()
     }
 
     fn laws(&self, index: usize) -> impl Iterator<Item = (f64, Ahead<'_>)> {

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::chart::{Chart, groups};
+use super::reparameterization::{Reparameterization, groups};
 use super::{Objective, on_boundary};
 use crate::{Parameter, Result};
 
@@ -20,11 +20,11 @@ pub fn standard_errors(
     objective: &mut Objective,
     report: &dyn Fn(&[f64]) -> Vec<f64>,
 ) -> Result<Option<Vec<Option<f64>>>> {
-    let chart = Chart::new(parameters);
+    let coordinates = Reparameterization::new(parameters);
     let free = free_coordinates(parameters);
-    let mut objective = chart.pull_back(objective);
+    let mut objective = coordinates.pull_back(objective);
     let mut hessian = DMatrix::zeros(free.len(), free.len());
-    let centre: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
+    let centre = super::values(parameters);
     let mut jacobian = DMatrix::zeros(free.len(), report(&centre).len());
 
     for (row, &coordinate) in free.iter().enumerate() {
@@ -34,7 +34,7 @@ pub fn standard_errors(
             let mut gradient = position.clone();
             let feasible = objective(&position, &mut gradient)?.is_some();
             let gradient = DVector::from_iterator(free.len(), free.iter().map(|&i| gradient[i]));
-            Ok(feasible.then(|| (chart.values(&position), gradient)))
+            Ok(feasible.then(|| (coordinates.values(&position), gradient)))
         };
         let (Some(above), Some(below)) = (at(STEP)?, at(-STEP)?) else { return Ok(None) };
         // Both use the change that rounding let through, so a large offset does no harm.
@@ -42,7 +42,7 @@ pub fn standard_errors(
         jacobian.set_row(row, &change.transpose());
         hessian.set_row(row, &(above.1 - below.1).transpose());
         let width = realized_width(
-            &chart,
+            &coordinates,
             parameters,
             coordinate,
             above.0[coordinate] - below.0[coordinate],
@@ -69,10 +69,15 @@ pub fn standard_errors(
 }
 
 /// The width of the difference that was really taken, given the `change` in the value.
-fn realized_width(chart: &Chart, parameters: &[Parameter], coordinate: usize, change: f64) -> f64 {
+fn realized_width(
+    coordinates: &Reparameterization,
+    parameters: &[Parameter],
+    coordinate: usize,
+    change: f64,
+) -> f64 {
     match parameters[coordinate].domain {
         crate::Domain::Real { .. } => {
-            change / chart.values_and_slopes(&vec![0.0; parameters.len()]).1[coordinate]
+            change / coordinates.values_and_slopes(&vec![0.0; parameters.len()]).1[coordinate]
         }
         _ => 2.0 * STEP,
     }

@@ -3,17 +3,17 @@
 //! A model lists its [`Parameter`]s and gives the log-likelihood and its gradient in those terms.
 //! Everything about constraints and units happens here.
 
-mod chart;
 mod differences;
 mod information;
 mod quasi_newton;
+mod reparameterization;
 
-pub use chart::free_parameters;
 pub use differences::{bracket, differentiate, with_differences};
 pub use information::standard_errors;
+pub use reparameterization::free_parameters;
 
-use crate::{Domain, Error, Estimate, Parameter, Result};
-use chart::Chart;
+use crate::{Domain, Error, Estimate, FitStatus, Parameter, Result};
+use reparameterization::Reparameterization;
 
 /// A log-likelihood. It writes its gradient, taking each value as free of the others.
 ///
@@ -29,32 +29,61 @@ pub struct Limits {
     pub iterations: usize,
 }
 
-/// Where a search ended.
+/// Where the ascent from one start has got to. By default the `point` is the parameters' values.
 #[derive(Clone, Debug)]
-pub struct Maximum {
-    /// The parameters' values.
-    pub values: Vec<f64>,
-    /// The objective there.
-    pub objective: f64,
+pub struct LocalFit<Point = Vec<f64>> {
+    pub point: Point,
+    pub log_likelihood: f64,
     /// The steps taken.
     pub iterations: usize,
-    /// False if the cap on steps ended the search.
+    /// False if the cap on steps ended the ascent.
     pub converged: bool,
+}
+
+impl<Point> LocalFit<Point> {
+    /// A start, which has not been evaluated.
+    pub fn at(point: Point) -> Self {
+        Self { point, log_likelihood: f64::NEG_INFINITY, iterations: 0, converged: true }
+    }
+
+    /// The same fit, with its point in another form.
+    pub fn map<Other>(self, convert: impl FnOnce(Point) -> Other) -> LocalFit<Other> {
+        let Self { point, log_likelihood, iterations, converged } = self;
+        LocalFit { point: convert(point), log_likelihood, iterations, converged }
+    }
+
+    /// How it ended, given the `parameters` at its point.
+    pub fn status(&self, parameters: &[Parameter]) -> FitStatus {
+        match (self.converged, parameters.iter().any(on_boundary)) {
+            (false, _) => FitStatus::IterationLimit,
+            (true, true) => FitStatus::Boundary,
+            (true, false) => FitStatus::Converged,
+        }
+    }
+
+    /// Says so if it did not converge.
+    pub fn warning(&self) -> Option<String> {
+        (!self.converged).then(|| format!("not converged after {} iterations", self.iterations))
+    }
 }
 
 /// Within this fraction of its scale from an edge, a value may really belong on it.
 const NEAR_EDGE: f64 = 1e-4;
 
-/// Climbs from `start` to a local maximum. A bounded parameter that starts on an edge stays there.
-pub fn maximize(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Result<Maximum> {
-    let mut best = climb(start, objective, limits)?;
-    // An edge is a stationary point of the chart, so a value near it can be stuck on a saddle.
+/// Ascends from `start` to a local maximum. A bounded parameter that starts on an edge stays there.
+pub fn maximize(
+    start: &[Parameter],
+    objective: &mut Objective,
+    limits: Limits,
+) -> Result<LocalFit> {
+    let mut best = ascend(start, objective, limits)?;
+    // An edge is a stationary point of the free coordinates, so a value near it can be stuck on a saddle.
     while best.converged {
-        let Some(lifted) = lift(start, &best.values, objective, limits.gain)? else { break };
+        let Some(lifted) = lift(start, &best.point, objective, limits.gain)? else { break };
         let iterations = limits.iterations - best.iterations;
-        let mut next = climb(&lifted, objective, Limits { iterations, ..limits })?;
+        let mut next = ascend(&lifted, objective, Limits { iterations, ..limits })?;
         next.iterations += best.iterations;
-        let gain = next.objective - best.objective;
+        let gain = next.log_likelihood - best.log_likelihood;
         if gain > 0.0 {
             best = next;
         }
@@ -71,7 +100,7 @@ pub fn snap_to_boundary(
     log_likelihood: &mut dyn FnMut(&[f64]) -> Option<f64>,
     gain: f64,
 ) -> Vec<f64> {
-    let mut values: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
+    let mut values = values(parameters);
     let nearby = near_edges(parameters, &values);
     if nearby.is_empty() {
         return values;
@@ -82,7 +111,7 @@ pub fn snap_to_boundary(
     while let Some(indices) = pending.pop() {
         let mut trial = values.clone();
         indices.iter().for_each(|(index, edge)| trial[*index] = edge.at);
-        chart::normalize(parameters, &mut trial);
+        reparameterization::normalize(parameters, &mut trial);
         if log_likelihood(&trial).is_some_and(|value| value >= best - gain) {
             values = trial;
         } else if indices.len() > 1 {
@@ -158,13 +187,18 @@ pub fn off_edges(parameters: &[Parameter]) -> Vec<f64> {
             .map_or(value, |edge| value + edge.margin)
     };
     let mut values: Vec<f64> = parameters.iter().map(inside).collect();
-    chart::normalize(parameters, &mut values);
+    reparameterization::normalize(parameters, &mut values);
     values
 }
 
 /// The parameters' values, each moved by some `steps` of about one standard error.
 pub fn nudged(parameters: &[Parameter], steps: &[f64]) -> Vec<f64> {
-    Chart::new(parameters).values(steps)
+    Reparameterization::new(parameters).values(steps)
+}
+
+/// The value of each parameter.
+pub fn values(parameters: &[Parameter]) -> Vec<f64> {
+    parameters.iter().map(|parameter| parameter.value).collect()
 }
 
 /// The parameters with these `values`.
@@ -181,11 +215,11 @@ pub fn to_estimate(parameter: &Parameter) -> Estimate {
     }
 }
 
-fn climb(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Result<Maximum> {
-    let chart = Chart::new(start);
-    let mut found = quasi_newton::ascend(start.len(), &mut chart.pull_back(objective), limits)?
+fn ascend(start: &[Parameter], objective: &mut Objective, limits: Limits) -> Result<LocalFit> {
+    let free = Reparameterization::new(start);
+    let mut found = quasi_newton::ascend(start.len(), &mut free.pull_back(objective), limits)?
         .ok_or_else(|| Error::undefined("the likelihood", "the starting point is infeasible"))?;
-    found.values = chart.values(&found.values);
+    found.point = free.values(&found.point);
     Ok(found)
 }
 
@@ -202,7 +236,7 @@ fn lift(
     if candidates.is_empty() || objective(values, &mut gradient)?.is_none() {
         return Ok(None);
     }
-    chart::project(start, values, &mut gradient);
+    reparameterization::project(start, values, &mut gradient);
     for (index, edge) in candidates {
         if gradient[index] * edge.margin > gain {
             lifted[index] = edge.at + edge.margin;
@@ -211,7 +245,7 @@ fn lift(
     if lifted == values {
         return Ok(None);
     }
-    chart::normalize(start, &mut lifted);
+    reparameterization::normalize(start, &mut lifted);
     let feasible = objective(&lifted, &mut gradient)?.is_some();
     Ok(feasible.then(|| with_values(start, &lifted)))
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use nalgebra::DVector;
 
-use super::{Limits, Maximum, Objective};
+use super::{Limits, LocalFit, Objective};
 use crate::Result;
 
 /// How many past steps shape the next one.
@@ -28,12 +28,12 @@ struct Secant {
     curvature: f64,
 }
 
-/// Climbs from the origin, in coordinates of about unit curvature. `None` if that is infeasible.
+/// Ascends from the origin, in coordinates of about unit curvature. `None` if that is infeasible.
 pub(super) fn ascend(
     dimension: usize,
     objective: &mut Objective,
     limits: Limits,
-) -> Result<Option<Maximum>> {
+) -> Result<Option<LocalFit>> {
     let Some(mut point) = evaluate(objective, DVector::zeros(dimension))? else { return Ok(None) };
     let mut history = VecDeque::with_capacity(MEMORY);
     let (mut iterations, mut last_gain) = (0, 0.0);
@@ -66,7 +66,7 @@ pub(super) fn ascend(
         iterations += 1;
     };
     let values = point.position.as_slice().to_vec();
-    Ok(Some(Maximum { values, objective: point.value, iterations, converged }))
+    Ok(Some(LocalFit { point: values, log_likelihood: point.value, iterations, converged }))
 }
 
 fn evaluate(objective: &mut Objective, position: DVector<f64>) -> Result<Option<Point>> {

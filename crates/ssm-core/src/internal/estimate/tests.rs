@@ -28,7 +28,7 @@ fn follows_a_curved_valley() {
     let start = parameters(&[-1.2, 1.0], Domain::Real { scale: 1.0 });
     let found = maximize(&start, &mut rosenbrock, LIMITS).unwrap();
     assert!(found.converged);
-    assert_abs_diff_eq!(found.values[..], [1.0, 1.0], epsilon = 1e-6);
+    assert_abs_diff_eq!(found.point[..], [1.0, 1.0], epsilon = 1e-6);
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn backs_away_from_infeasible_points() {
     };
     let start = |value| parameters(&[value], Domain::Real { scale: 1.0 });
     let found = maximize(&start(5.0), &mut objective, LIMITS).unwrap();
-    assert_abs_diff_eq!(found.values[0], 1.0, epsilon = 1e-6);
+    assert_abs_diff_eq!(found.point[0], 1.0, epsilon = 1e-6);
     assert!(maximize(&start(-1.0), &mut objective, LIMITS).is_err());
 }
 
@@ -56,7 +56,7 @@ fn multinomial_estimates_and_errors_have_their_closed_forms() {
     let mut objective = multinomial([30.0, 0.0, 70.0]);
     let found = maximize(&parameters(&[0.2, 0.5, 0.3], domain), &mut objective, LIMITS).unwrap();
     let mut value = |p: &[f64]| objective(p, &mut [0.0; 3]).unwrap();
-    let values = snap_to_boundary(&parameters(&found.values, domain), &mut value, 1e-10);
+    let values = snap_to_boundary(&parameters(&found.point, domain), &mut value, 1e-10);
     assert_eq!(values[1], 0.0);
     assert_abs_diff_eq!(values[0], 0.3, epsilon = 1e-7);
 
@@ -86,7 +86,7 @@ fn leaves_a_saddle_at_zero() {
     };
     let start = parameters(&[1e-40], Domain::NonNegative { scale: 1.0 });
     let found = maximize(&start, &mut objective, LIMITS).unwrap();
-    assert_abs_diff_eq!(found.values[0], 2.0, epsilon = 1e-6);
+    assert_abs_diff_eq!(found.point[0], 2.0, epsilon = 1e-6);
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn a_value_in_an_interval_ends_inside_or_on_either_edge() {
             Ok(Some(centre))
         };
         let found = maximize(&start, &mut objective, LIMITS).unwrap();
-        let values = snap_to_boundary(&with_values(&start, &found.values), &mut height, 1e-10);
+        let values = snap_to_boundary(&with_values(&start, &found.point), &mut height, 1e-10);
         assert_abs_diff_eq!(values[0], expected, epsilon = 1e-6);
         assert_eq!(on_boundary(&with_values(&start, &values)[0]), peak != expected);
     }

@@ -1,11 +1,11 @@
-//! The search for a maximum: a scan and a climb on a rough grid, and then a climb on a fine one.
+//! Where to start the search: a scan and an ascent on a rough grid, then an ascent on a fine one.
 //!
-//! The grid stays fixed during a climb, so that the likelihood is smooth, and is chosen again if
+//! The grid stays fixed during an ascent, so that the likelihood is smooth, and is chosen again if
 //! the parameters have moved far.
 
-use ssm_core::internal::estimate::{self, Limits};
+use ssm_core::internal::estimate::{self, LocalFit};
 use ssm_core::internal::parallel;
-use ssm_core::internal::progress::Reporter;
+use ssm_core::internal::search::Search;
 use ssm_core::internal::settings::Settings;
 use ssm_core::{Domain, Error, Parameter, Result, Series};
 
@@ -17,7 +17,7 @@ use crate::{Grid, Model, Observation, Transition};
 const ROUGHNESS: f64 = 2.5;
 /// ...and are sized for a state that stays put no longer than this.
 const ROUGH_OBSERVATIONS: usize = 400;
-/// The gains in log-likelihood at which a rough and a fine climb stop.
+/// The gains in log-likelihood at which a rough and a fine ascent stop.
 const ROUGH_GAIN: f64 = 2e-3;
 const FINE_GAIN: f64 = 1e-7;
 /// A parameter is put at a limit if that loses less log-likelihood than this.
@@ -28,7 +28,7 @@ const HOPELESS: f64 = 0.05;
 const MOST_WIDENING: f64 = 6.0;
 const MOST_REGRIDS: usize = 16;
 const MOST_HALVINGS: usize = 2;
-/// The scan, the rough climbs, the fine climb, and the report.
+/// The scan, the rough ascents, the fine ascent, and the report.
 const STAGES: usize = 4;
 
 /// One direction of the search.
@@ -45,14 +45,11 @@ pub(super) struct Axis {
 
 pub(super) type Build<'a, T, O> = &'a (dyn Fn(&[f64]) -> Result<Model<T, O>> + Sync);
 
-/// A point that the search has reached.
+/// The parameters' values, and the grid on which their likelihood is taken.
 #[derive(Clone, Debug)]
-pub(super) struct Climb {
+pub(super) struct Point {
     pub(super) values: Vec<f64>,
-    pub(super) log_likelihood: f64,
     pub(super) lattice: Lattice,
-    pub(super) iterations: usize,
-    pub(super) converged: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,17 +59,17 @@ enum Fineness {
     Fine(usize),
 }
 
-pub(super) struct Search<'a, T, O> {
+/// A search whose grid follows the parameters.
+pub(super) struct Refinement<'a, T, O> {
     pub(super) axes: &'a [Axis],
     pub(super) build: Build<'a, T, O>,
     pub(super) series: &'a Series<'a>,
-    pub(super) settings: &'a Settings,
-    pub(super) reporter: Reporter,
+    pub(super) search: Search<'a>,
     grid: Grid,
     needs: Needs,
 }
 
-impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
+impl<'a, T: Transition, O: Observation + Clone> Refinement<'a, T, O> {
     pub(super) fn new(
         axes: &'a [Axis],
         build: Build<'a, T, O>,
@@ -84,28 +81,27 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
         let model = build(&last_trials)?;
         let needs = Needs::of(model.checked(series)?, model.observation());
         grid.apply(model.lattice)?;
-        let reporter = Reporter::new(settings.progress.clone(), STAGES);
-        Ok(Self { axes, build, series, settings, reporter, grid, needs })
+        let search = Search::new(settings, series.observed(), STAGES)?;
+        Ok(Self { axes, build, series, search, grid, needs })
     }
 
     /// The best point found, and the error that its grid leaves.
-    pub(super) fn run(&self) -> Result<(Climb, Result<f64>)> {
+    pub(super) fn run(&self) -> Result<(LocalFit<Point>, Result<f64>)> {
         let starts = self.scan()?;
-        self.reporter.finish_one();
-        let climbs = parallel::map(starts, |start| self.climb(start, Fineness::Rough));
-        let mut climbs = climbs.into_iter().collect::<Result<Vec<_>>>()?;
-        climbs.sort_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood));
-        let mut best =
-            climbs.pop().ok_or_else(|| Error::undefined("the fit", "it has no start"))?;
-        self.reporter.finish_one();
+        self.search.reporter.finish_one();
+        let rough = parallel::map(starts, |start| self.ascend(start, Fineness::Rough));
+        let mut rough = rough.into_iter().collect::<Result<Vec<_>>>()?;
+        rough.sort_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood));
+        let mut best = rough.pop().ok_or_else(|| Error::undefined("the fit", "it has no start"))?;
+        self.search.reporter.finish_one();
         let mut halvings = 0;
         loop {
-            best = self.climb(best, Fineness::Fine(halvings))?;
-            let model = (self.build)(&best.values)?.on(best.lattice);
+            best = self.ascend(best, Fineness::Fine(halvings))?;
+            let model = (self.build)(&best.point.values)?.on(best.point.lattice);
             let error = model.error_of(best.log_likelihood, self.series);
             let is_final = halvings == MOST_HALVINGS || self.grid.sets_cell_width();
             if is_final || !error.as_ref().is_ok_and(|&error| error > GOOD_ENOUGH) {
-                self.reporter.finish_one();
+                self.search.reporter.finish_one();
                 return Ok((best, error));
             }
             halvings += 1;
@@ -125,16 +121,16 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
     }
 
     pub(super) fn log_likelihood(&self, values: &[f64], lattice: Lattice) -> Result<f64> {
-        self.reporter.report()?;
+        self.search.reporter.report()?;
         (self.build)(values)?.on(lattice).log_likelihood(self.series)
     }
 
     /// The log-likelihood and its gradient, or `None` where there is none.
-    pub(super) fn objective(
+    pub(super) fn gradient(
         &self,
         parameters: &[Parameter],
         lattice: Lattice,
-    ) -> impl FnMut(&[f64], &mut [f64]) -> Result<Option<f64>> {
+    ) -> impl FnMut(&[f64], &mut [f64]) -> Option<f64> {
         move |values, gradient| {
             let at = |values: &[f64]| self.log_likelihood(values, lattice).ok();
             // Far wider noise on these cells would take an age. It waits for the next grid.
@@ -143,15 +139,14 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
                 .is_ok_and(|own| own.margin > MOST_WIDENING * lattice.margin)
                 && !self.grid.sets_cell_width()
             {
-                return Ok(None);
+                return None;
             }
-            let value = estimate::with_differences(parameters, &at, values, gradient);
-            self.reporter.report().map(|()| value)
+            estimate::with_differences(parameters, &at, values, gradient)
         }
     }
 
     /// Tries every combination of trial values, and returns the best that beat their neighbours.
-    fn scan(&self) -> Result<Vec<Climb>> {
+    fn scan(&self) -> Result<Vec<LocalFit<Point>>> {
         let places = self.axes.iter().fold(vec![Vec::new()], |places: Vec<Vec<usize>>, axis| {
             let longer = |place: &Vec<usize>, index| [place.as_slice(), &[index]].concat();
             places
@@ -164,9 +159,9 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
                 self.axes.iter().zip(place).map(|(axis, i)| axis.trials[i]).collect();
             let lattice = self.lattice(&values, Fineness::Rough)?;
             let log_likelihood = self.log_likelihood(&values, lattice)?;
-            Ok(Climb { values, log_likelihood, lattice, iterations: 0, converged: true })
+            Ok(LocalFit { log_likelihood, ..LocalFit::at(Point { values, lattice }) })
         });
-        self.reporter.report()?;
+        self.search.reporter.report()?;
         let mut ranked: Vec<_> =
             places.iter().zip(&outcomes).filter_map(|(p, o)| Some((p, o.as_ref().ok()?))).collect();
         ranked.sort_by(|a, b| b.1.log_likelihood.total_cmp(&a.1.log_likelihood));
@@ -199,52 +194,49 @@ impl<'a, T: Transition, O: Observation + Clone> Search<'a, T, O> {
         self.axes.iter().zip(values).map(scaled).collect()
     }
 
-    fn climb(&self, mut climb: Climb, fineness: Fineness) -> Result<Climb> {
+    fn ascend(&self, mut found: LocalFit<Point>, fineness: Fineness) -> Result<LocalFit<Point>> {
         let gain = if fineness == Fineness::Rough { ROUGH_GAIN } else { FINE_GAIN };
-        climb.lattice = self.lattice(&climb.values, fineness)?;
+        found.point.lattice = self.lattice(&found.point.values, fineness)?;
         for _ in 0..MOST_REGRIDS {
-            climb.log_likelihood = self.log_likelihood(&climb.values, climb.lattice)?;
-            let parameters = self.parameters(&climb.values);
-            let limits =
-                Limits { gain, iterations: self.settings.max_iterations - climb.iterations };
-            let found = estimate::maximize(
-                &parameters,
-                &mut self.objective(&parameters, climb.lattice),
-                limits,
-            )?;
-            (climb.values, climb.log_likelihood) = (found.values, found.objective);
-            (climb.iterations, climb.converged) =
-                (climb.iterations + found.iterations, found.converged);
-            let next = self.lattice(&climb.values, fineness)?;
-            let is_outgrown = next.cell_width < climb.lattice.cell_width / 1.3
-                || next.margin > 1.5 * climb.lattice.margin;
-            if !(climb.converged && is_outgrown) {
+            found.log_likelihood = self.log_likelihood(&found.point.values, found.point.lattice)?;
+            let parameters = self.parameters(&found.point.values);
+            let lattice = found.point.lattice;
+            let mut gradient = self.gradient(&parameters, lattice);
+            let ended =
+                self.search.ascend(&parameters, found.iterations, gain, &mut |x, slopes| {
+                    Ok(gradient(x, slopes))
+                })?;
+            found = ended.map(|values| Point { values, lattice });
+            let next = self.lattice(&found.point.values, fineness)?;
+            let is_outgrown = next.cell_width < found.point.lattice.cell_width / 1.3
+                || next.margin > 1.5 * found.point.lattice.margin;
+            if !(found.converged && is_outgrown) {
                 break;
             }
-            climb.lattice = next;
+            found.point.lattice = next;
         }
-        if climb.converged && fineness != Fineness::Rough {
-            self.snap(&mut climb);
+        if found.converged && fineness != Fineness::Rough {
+            self.snap(&mut found);
         }
-        climb.log_likelihood = self.log_likelihood(&climb.values, climb.lattice)?;
-        Ok(climb)
+        found.log_likelihood = self.log_likelihood(&found.point.values, found.point.lattice)?;
+        Ok(found)
     }
 
     /// Puts at its limit each parameter that loses next to nothing by it.
-    fn snap(&self, climb: &mut Climb) {
-        let mut at = |values: &[f64]| self.log_likelihood(values, climb.lattice).ok();
+    fn snap(&self, found: &mut LocalFit<Point>) {
+        let mut at = |values: &[f64]| self.log_likelihood(values, found.point.lattice).ok();
         let mut values =
-            estimate::snap_to_boundary(&self.parameters(&climb.values), &mut at, SNAP_LOSS);
+            estimate::snap_to_boundary(&self.parameters(&found.point.values), &mut at, SNAP_LOSS);
         // A shape follows its scale, since without noise it no longer matters.
         for (index, axis) in self.axes.iter().enumerate().rev() {
             let moved = |&limit: &f64| [&values[..index], &[limit], &values[index + 1..]].concat();
             let is_as_good = |trial: &Vec<f64>| {
-                at(trial).is_some_and(|ln| ln >= climb.log_likelihood - SNAP_LOSS)
+                at(trial).is_some_and(|ln| ln >= found.log_likelihood - SNAP_LOSS)
             };
             if let Some(trial) = axis.limits.iter().map(moved).find(is_as_good) {
                 values = trial;
             }
         }
-        climb.values = values;
+        found.point.values = values;
     }
 }

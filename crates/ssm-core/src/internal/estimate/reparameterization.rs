@@ -44,11 +44,11 @@ pub(super) fn project(parameters: &[Parameter], values: &[f64], gradient: &mut [
 }
 
 /// One unit of each coordinate is about one standard error.
-pub(super) struct Chart<'a> {
+pub(super) struct Reparameterization<'a> {
     centre: &'a [Parameter],
 }
 
-impl<'a> Chart<'a> {
+impl<'a> Reparameterization<'a> {
     pub(super) fn new(centre: &'a [Parameter]) -> Self {
         Self { centre }
     }

@@ -1,15 +1,13 @@
-//! The search over starts for the highest maximum.
+//! Where to start the search: at random, and then at mutations of the best maxima so far.
 
-use ssm_core::internal::settings::Settings;
-use ssm_core::internal::{estimate::free_parameters, parallel, progress::Reporter};
+use ssm_core::internal::estimate::{LocalFit, free_parameters};
+use ssm_core::internal::{parallel, search::Search};
 use ssm_core::rand::seq::IndexedRandom;
-use ssm_core::random::stream;
 use ssm_core::{Error, Result};
 
 use super::Specification;
-use super::climb::Climb;
+use super::ascent::{Estimation, Point};
 use super::data::Data;
-use super::likelihood::Layout;
 use super::{constraints, starts::Starts};
 use crate::Hmm;
 use crate::emission::Estimable;
@@ -29,21 +27,14 @@ const FEWEST_STARTS: usize = 20;
 /// The fewest starts in a round.
 const ROUND: usize = 4;
 
-pub(super) struct Search<'a, E> {
-    pub(super) specification: &'a Specification<E>,
-    pub(super) data: &'a Data<'a>,
-    pub(super) starts: usize,
-    pub(super) reporter: Reporter,
-}
-
-/// The best climb, and how the others fared.
+/// The best fit, and how the others fared.
 pub(super) struct Found<E> {
-    pub(super) best: Climb<E>,
+    pub(super) best: LocalFit<Point<E>>,
     pub(super) collapsed_starts: usize,
 }
 
-impl<'a, E: Estimable> Search<'a, E> {
-    pub(super) fn new(specification: &'a Specification<E>, data: &'a Data<'a>) -> Self {
+impl<'a, E: Estimable> Estimation<'a, E> {
+    pub(super) fn new(specification: &'a Specification<E>, data: &'a Data<'a>) -> Result<Self> {
         let states = specification.states;
         let default = if states == 1 || specification.start.is_some() {
             1
@@ -51,47 +42,40 @@ impl<'a, E: Estimable> Search<'a, E> {
             (16 * states * states).min(BUDGET / states / data.observations()).max(FEWEST_STARTS)
         };
         let starts = specification.settings.starts.unwrap_or(default);
-        Self {
-            specification,
-            data,
-            starts,
-            reporter: Reporter::new(specification.settings.progress.clone(), starts),
-        }
+        let search = Search::new(&specification.settings, data.observations(), starts)?;
+        Ok(Self { specification, data, search })
     }
 
-    pub(super) fn settings(&self) -> &Settings {
-        &self.specification.settings
-    }
-
-    /// The gain in log-likelihood that counts as none.
-    pub(super) fn final_gain(&self) -> f64 {
-        self.settings().tolerance * self.data.observations() as f64
+    pub(super) fn starts(&self) -> usize {
+        self.search.reporter.total()
     }
 
     pub(super) fn run(&self) -> Result<Found<E>> {
         let screened = self.screen()?;
         let (mut collapsed, mut others): (Vec<_>, Vec<_>) =
-            screened.into_iter().partition(|climb| climb.collapsed.is_some());
+            screened.into_iter().partition(|fit| fit.point.collapsed.is_some());
         others.sort_by(rank);
 
         // A finalist can still turn out degenerate, and then the next ones get their turn.
         let mut finished = Vec::new();
         for finalists in others.chunks(FINALISTS) {
-            let finish = |climb: Climb<E>| match self.starts {
-                1 => Ok(climb),
-                _ => climb.ascend(self, self.final_gain()),
+            let finish = |fit: LocalFit<Point<E>>| match self.starts() {
+                1 => Ok(fit),
+                _ => self.ascend(fit, self.search.tolerance()),
             };
-            for climb in successes(parallel::map(finalists.to_vec(), finish))? {
-                if climb.collapsed.is_some() { collapsed.push(climb) } else { finished.push(climb) }
+            for fit in successes(parallel::map(finalists.to_vec(), finish))? {
+                if fit.point.collapsed.is_some() { collapsed.push(fit) } else { finished.push(fit) }
             }
-            if finished.iter().any(|climb| !climb.is_degenerate()) || finalists[0].is_degenerate() {
+            if finished.iter().any(|fit| !fit.point.is_degenerate())
+                || finalists[0].point.is_degenerate()
+            {
                 break;
             }
         }
-        self.reporter.report()?;
+        self.search.reporter.report()?;
 
         let collapsed_starts = collapsed.len();
-        let collapse_is_common = collapsed_starts as f64 >= COMMON_COLLAPSE * self.starts as f64;
+        let collapse_is_common = collapsed_starts as f64 >= COMMON_COLLAPSE * self.starts() as f64;
         // A collapse has an unbounded likelihood, so it cannot be ranked with the others. It is
         // the answer when nothing else that the extra states can do is worth having.
         let regular = finished.into_iter().min_by(rank);
@@ -101,84 +85,84 @@ impl<'a, E: Estimable> Search<'a, E> {
         Ok(Found { best, collapsed_starts })
     }
 
-    /// Whether `climb` has a lower AIC than a single state.
-    fn beats_one_state(&self, climb: &Climb<E>) -> bool {
-        let pooled = climb.model.emissions[0]
+    /// Whether `fit` has a lower AIC than a single state.
+    fn beats_one_state(&self, fit: &LocalFit<Point<E>>) -> bool {
+        let pooled = fit.point.model.emissions[0]
             .initialize(self.data.weighted(&vec![1.0; self.data.observations()]));
         let one_state = pooled.and_then(|pooled| {
             let parameters = free_parameters(&pooled.parameters());
             let model = Hmm::independent([1.0], vec![pooled]).ok()?;
             Some(model.log_likelihood(self.data.sequences).ok()? - parameters as f64)
         });
-        let layout = Layout::new(&climb.model, self.specification.chain, &climb.occupancy);
-        one_state < Some(climb.log_likelihood - free_parameters(&layout.parameters) as f64)
+        let layout = self.layout(&fit.point);
+        one_state < Some(fit.log_likelihood - free_parameters(&layout.parameters) as f64)
     }
 
-    /// Climbs from every start: the given one, then fresh ones, then rounds of mutations of the
+    /// Ascends from every start: the given one, then fresh ones, then rounds of mutations of the
     /// best maxima so far.
-    fn screen(&self) -> Result<Vec<Climb<E>>> {
-        let Specification { states, start: given, settings, .. } = self.specification;
-        let mut climbs = Vec::new();
+    fn screen(&self) -> Result<Vec<LocalFit<Point<E>>>> {
+        let Specification { states, start: given, .. } = self.specification;
+        let mut fits = Vec::new();
         if let Some(model) = given {
-            climbs.push(self.climb_from(constraints::opened(model.clone()))?);
+            fits.push(self.ascend_from(constraints::opened(model.clone()))?);
+            self.search.reporter.finish_one();
         }
-        if climbs.len() == self.starts {
-            return Ok(climbs);
+        if fits.len() == self.starts() {
+            return Ok(fits);
         }
         let starts = Starts::new(self.data, self.specification.prototype()?, *states)?;
-        let (mut begun, mut failure) = (climbs.len(), None);
-        while begun < self.starts {
-            let fresh = self.starts.div_ceil(3).max(ROUND);
-            let end = self.starts.min(fresh.max(begun + self.starts.div_ceil(12).max(ROUND)));
-            let parents = if begun < fresh { Vec::new() } else { parents(&climbs) };
-            let outcomes = parallel::map((begun..end).collect(), |index| {
-                self.reporter.report()?;
-                let rng = &mut stream(settings.seed, index as u64);
-                self.climb_from(match parents.choose(rng) {
+        let (mut begun, mut failure) = (fits.len(), None);
+        while begun < self.starts() {
+            let fresh = self.starts().div_ceil(3).max(ROUND);
+            let end = self.starts().min(fresh.max(begun + self.starts().div_ceil(12).max(ROUND)));
+            let parents = if begun < fresh { Vec::new() } else { parents(&fits) };
+            let outcomes = self.search.each_start(begun..end, &|index, rng| {
+                self.search.reporter.report()?;
+
+                self.ascend_from(match parents.choose(rng) {
                     Some(parent) => starts.mutated(parent, rng)?,
                     None if index == usize::from(given.is_some()) => starts.plain()?,
                     None => starts.random(rng)?,
                 })
             });
             match successes(outcomes) {
-                Ok(more) => climbs.extend(more),
+                Ok(more) => fits.extend(more),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => failure = Some(error),
             }
             begun = end;
         }
-        failure.filter(|_| climbs.is_empty()).map_or(Ok(climbs), Err)
+        failure.filter(|_| fits.is_empty()).map_or(Ok(fits), Err)
     }
 
-    /// Climbs to a loose tolerance, unless this is the only start.
-    fn climb_from(&self, start: Hmm<E>) -> Result<Climb<E>> {
-        let loose = if self.starts == 1 { 0.0 } else { SCREENING_TOLERANCE };
-        let gain = self.final_gain().max(loose * self.data.observations() as f64);
+    /// Ascends to a loose tolerance, unless this is the only start.
+    fn ascend_from(&self, start: Hmm<E>) -> Result<LocalFit<Point<E>>> {
+        let loose = if self.starts() == 1 { 0.0 } else { SCREENING_TOLERANCE };
+        let gain = self.search.tolerance().max(loose * self.data.observations() as f64);
         let start =
             constraints::impose(start, self.specification.chain, self.specification.pattern());
-        let climb = start.and_then(|model| Climb::new(model).ascend(self, gain));
-        self.reporter.finish_one();
-        climb
+        self.ascend(LocalFit::at(Point::new(start?)), gain)
     }
 }
 
 /// The models of the best few distinct maxima.
-fn parents<E: Estimable>(climbs: &[Climb<E>]) -> Vec<Hmm<E>> {
-    let mut regular: Vec<_> = climbs.iter().filter(|climb| !climb.is_degenerate()).collect();
+fn parents<E: Estimable>(fits: &[LocalFit<Point<E>>]) -> Vec<Hmm<E>> {
+    let mut regular: Vec<_> = fits.iter().filter(|fit| !fit.point.is_degenerate()).collect();
     regular.sort_by(|a, b| rank(a, b));
     regular.dedup_by(|a, b| b.log_likelihood - a.log_likelihood < DISTINCT);
     // Sorted states make it immaterial which copy of a maximum rounding put first.
-    regular.into_iter().take(PARENTS).map(|climb| climb.model.sorted().0).collect()
+    regular.into_iter().take(PARENTS).map(|fit| fit.point.model.sorted().0).collect()
 }
 
 /// Regular before degenerate, then by likelihood.
-fn rank<E: Estimable>(a: &Climb<E>, b: &Climb<E>) -> std::cmp::Ordering {
-    let kind = |climb: &Climb<E>| (climb.is_degenerate(), climb.collapsed.is_some());
+fn rank<E: Estimable>(a: &LocalFit<Point<E>>, b: &LocalFit<Point<E>>) -> std::cmp::Ordering {
+    let kind =
+        |fit: &LocalFit<Point<E>>| (fit.point.is_degenerate(), fit.point.collapsed.is_some());
     kind(a).cmp(&kind(b)).then(b.log_likelihood.total_cmp(&a.log_likelihood))
 }
 
-/// The climbs that did not fail. If all did, or one was cancelled, that error.
-fn successes<E>(outcomes: Vec<Result<Climb<E>>>) -> Result<Vec<Climb<E>>> {
+/// The fits that did not fail. If all did, or one was cancelled, that error.
+fn successes<E>(outcomes: Vec<Result<LocalFit<Point<E>>>>) -> Result<Vec<LocalFit<Point<E>>>> {
     let mut errors = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
     let all_failed = outcomes.iter().all(Result::is_err);
     match errors.find(|error| all_failed || **error == Error::Cancelled) {

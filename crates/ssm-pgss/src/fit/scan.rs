@@ -2,11 +2,9 @@
 //!
 //! The likelihood can have one peak where the rate is constant and another where it drifts, and
 //! very large counts put the second at a discount near zero. So the search scans the discount over
-//! all its decades, climbs from each peak, and scans again if the effects have moved.
+//! all its decades, ascends from each peak, and scans again if the effects have moved.
 
-use ssm_core::internal::estimate::{self, Limits, Maximum};
-use ssm_core::internal::progress::Reporter;
-use ssm_core::internal::settings::Settings;
+use ssm_core::internal::{estimate::LocalFit, search::Search};
 use ssm_core::{Domain, Error, Parameter, Result};
 
 use super::design::Design;
@@ -23,74 +21,65 @@ const OUT_OF_REACH: f64 = 10.0;
 /// A round that gains less log-likelihood than this is the last.
 const SETTLED: f64 = 1e-3;
 const MOST_ROUNDS: usize = 10;
-/// The loss of log-likelihood, for each observation, allowed in moving a value onto its edge.
-const SNAP_TOLERANCE: f64 = 1e-10;
 
-pub(super) fn search(design: &Design, settings: &Settings, reporter: &Reporter) -> Result<Maximum> {
-    let mut search = Search { likelihood: Likelihood::new(design), settings, reporter };
+pub(super) fn maximize(design: &Design, search: &Search) -> Result<LocalFit> {
+    let likelihood = &mut Likelihood::new(design);
     let guess = first_guess(design);
-    let mut best = search.scan_and_climb(guess.clone())?;
-    if best.objective == f64::NEG_INFINITY {
+    let mut best = scan_and_ascend(search, likelihood, guess.clone())?;
+    if best.log_likelihood == f64::NEG_INFINITY {
         return Err(Error::undefined("the likelihood", "it overflows at every discount"));
     }
     if !(design.estimates_discount && best.converged) {
         return Ok(best);
     }
     // A drifting rate can stand in for a trend or a step, so a constant one needs its own effects.
-    if search.likelihood.value(&guess).is_some() {
-        let constant = search.climb(&guess, 0)?;
-        if design.has_effects() && constant.objective > best.objective - OUT_OF_REACH {
-            let near = search.scan_and_climb(constant.values.clone())?;
-            best = if near.objective > best.objective { near } else { best };
+    if likelihood.value(&guess).is_some() {
+        let constant = ascend(search, likelihood, &guess, 0)?;
+        if design.has_effects() && constant.log_likelihood > best.log_likelihood - OUT_OF_REACH {
+            let near = scan_and_ascend(search, likelihood, constant.point.clone())?;
+            best = if near.log_likelihood > best.log_likelihood { near } else { best };
         }
-        if constant.objective >= best.objective - SNAP_TOLERANCE * design.observations as f64 {
+        if constant.log_likelihood >= best.log_likelihood - search.rounding() {
             best = constant;
         }
     }
     Ok(best)
 }
 
-struct Search<'a> {
-    likelihood: Likelihood<'a>,
-    settings: &'a Settings,
-    reporter: &'a Reporter,
-}
-
-impl Search<'_> {
-    fn scan_and_climb(&mut self, values: Vec<f64>) -> Result<Maximum> {
-        let objective = f64::NEG_INFINITY;
-        let mut best = Maximum { values, objective, iterations: 0, converged: true };
-        for _ in 0..if self.likelihood.design.has_effects() { MOST_ROUNDS } else { 1 } {
-            let (before, spent) = (best.objective, best.iterations);
-            for start in peaks(&self.likelihood, &best.values) {
-                let found = self.climb(&start, spent)?;
-                best = if found.objective > best.objective { found } else { best };
-            }
-            if !best.converged || best.objective < before + SETTLED {
-                break;
-            }
+fn scan_and_ascend(
+    search: &Search,
+    likelihood: &mut Likelihood,
+    values: Vec<f64>,
+) -> Result<LocalFit> {
+    let mut best = LocalFit::at(values);
+    for _ in 0..if likelihood.design.has_effects() { MOST_ROUNDS } else { 1 } {
+        let (before, used) = (best.log_likelihood, best.iterations);
+        for start in peaks(likelihood, &best.point) {
+            let found = ascend(search, likelihood, &start, used)?;
+            best = if found.log_likelihood > best.log_likelihood { found } else { best };
         }
-        Ok(best)
+        if !best.converged || best.log_likelihood < before + SETTLED {
+            break;
+        }
     }
-
-    /// The local maximum from `start`, after `spent` iterations. Odds of zero stay there.
-    fn climb(&mut self, start: &[f64], spent: usize) -> Result<Maximum> {
-        let design = self.likelihood.design;
-        let limits = Limits {
-            gain: self.settings.tolerance * design.observations as f64,
-            iterations: self.settings.max_iterations - spent,
-        };
-        let mut objective = |values: &[f64], gradient: &mut [f64]| {
-            self.reporter.report().map(|()| self.likelihood.with_gradient(values, gradient))
-        };
-        let found = estimate::maximize(&parameters(design, start), &mut objective, limits)?;
-        Ok(Maximum { iterations: spent + found.iterations, ..found })
-    }
+    Ok(best)
 }
 
-/// A constant rate, no regression effects, and each season's own rate.
-/// That is zero, which is then its estimate,
-/// for a season with nothing but zeros.
+/// The local maximum from `start`, having `used` some iterations. Odds of zero stay there.
+fn ascend(
+    search: &Search,
+    likelihood: &mut Likelihood,
+    start: &[f64],
+    used: usize,
+) -> Result<LocalFit> {
+    let start = parameters(likelihood.design, start);
+    search.ascend(&start, used, search.tolerance(), &mut |values, gradient| {
+        Ok(likelihood.with_gradient(values, gradient))
+    })
+}
+
+/// A constant rate, no regression effects, and each season's own rate. For a season with nothing
+/// but zeros that is zero, which is then its estimate.
 fn first_guess(design: &Design) -> Vec<f64> {
     let mut values = vec![0.0; design.seasons().start];
     let mut totals = vec![(0.0, 0.0); design.seasons().len()];
