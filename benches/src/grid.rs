@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::Value;
 use ssm_grid::distribution::{Cauchy, Distribution, Normal};
-use ssm_grid::{Grid, Measurement, Model, RandomWalk, random::stream};
+use ssm_grid::{Grid, Measurement, Model, RandomWalk, random::stream, textbook};
 
 use crate::{Prepared, RustPeer, Workload};
 
@@ -45,7 +45,7 @@ fn smooth() -> Result<Prepared> {
     Ok(Prepared { inputs: Value::Null, run: Box::new(run) })
 }
 
-/// Equations 4 to 6 of Kitagawa (2024) as they are written, with the kernel tabulated beforehand.
+/// The textbook recursion, with the kernel tabulated beforehand.
 fn double_loops() -> Result<Prepared> {
     let (unit, noise, data) =
         (Normal::new(0.0, 1.0)?, Cauchy::new(0.0, NOISE_SCALE)?, jumping(STEPS)?.1);
@@ -57,33 +57,13 @@ fn double_loops() -> Result<Prepared> {
     let initial: Vec<f64> = states.iter().map(|&state| mass(&unit, state)).collect();
     let kernel: Vec<f64> =
         (1..2 * CELLS).map(|k| mass(&noise, (k as f64 - CELLS as f64) * width)).collect();
-    // The kernel is symmetric, so one loop serves both directions.
-    let convolve = move |values: &[f64]| -> Vec<f64> {
-        let row =
-            |cell: usize| kernel[CELLS - 1 - cell..].iter().zip(values).map(|(k, p)| k * p).sum();
-        (0..CELLS).map(row).collect()
-    };
     let run = move || {
-        let (mut answer, mut history) = (vec![0.0], Vec::<(Vec<f64>, Vec<f64>)>::new());
-        for value in &data {
-            let predicted = convolve(history.last().map_or(&initial, |last| &last.1));
-            let joint =
-                predicted.iter().zip(&states).map(|(p, state)| p * unit.density(value - state));
-            let joint: Vec<f64> = joint.collect();
-            let evidence: f64 = joint.iter().sum();
-            answer[0] += evidence.ln();
-            history.push((predicted, joint.iter().map(|p| p / evidence).collect()));
-        }
-        let mut factors = vec![1.0; CELLS];
-        for (predicted, filtered) in history.iter().rev() {
-            let smoothed: Vec<f64> =
-                filtered.iter().zip(&factors).map(|(p, factor)| p * factor).collect();
-            answer.push(smoothed.iter().zip(&states).map(|(p, state)| p * state).sum());
-            factors =
-                convolve(&smoothed.iter().zip(predicted).map(|(s, p)| s / p).collect::<Vec<_>>());
-        }
-        answer[1..].reverse();
-        Ok(answer)
+        let transition = |from: usize, to: usize| kernel[CELLS - 1 + to - from];
+        let likelihood = |t: usize, cell: usize| unit.density(data[t] - states[cell]);
+        let (history, log_likelihood) = textbook::filter(&initial, transition, likelihood, STEPS);
+        let mean = |cells: Vec<f64>| cells.iter().zip(&states).map(|(p, state)| p * state).sum();
+        let means = textbook::smooth(&history, transition).into_iter().map(mean);
+        Ok([log_likelihood].into_iter().chain(means).collect())
     };
     Ok(Prepared { inputs: Value::Null, run: Box::new(run) })
 }

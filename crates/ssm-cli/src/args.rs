@@ -1,14 +1,16 @@
-//! The command line. Each model's own options are beside its code.
+//! The command line. The models' own flags are in `models`.
 
-use std::fmt;
 use std::path::PathBuf;
 
-use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::input::Reading;
-use crate::limits;
-use crate::models::{arima, counts, extremes, hmm, records, structural, trend};
+use ssm_analysis::{Options, limits};
+
+use crate::models;
+use crate::reading::Reading;
+use crate::values::{level, up_to};
+
+const MOST_THREADS: usize = 1024;
 
 /// Fit a time-series model to a column of a CSV or xlsx file, and forecast it
 #[derive(Debug, Parser)]
@@ -36,31 +38,31 @@ pub(crate) enum Command {
 Examples:
   ssm structural nile.csv --report nile.html
   ssm structural seatbelts.csv --column drivers --log --season 12 --regressors law,petrol_price")]
-    Structural(Invocation<structural::Options>),
+    Structural(Invocation<models::Structural>),
     /// Fit an ARIMA model, or search for the best one
     #[command(after_help = "\
 Examples:
   ssm arima air_passengers.csv --log --season 12
   ssm arima air_passengers.csv --log --order 0,1,1 --seasonal 0,1,1 --season 12 --horizon 24")]
-    Arima(Invocation<arima::Options>),
+    Arima(Invocation<models::Arima>),
     /// Find a level that may jump
     #[command(after_help = "\
 Examples:
   ssm trend nile.csv --report nile.html
   ssm trend nile.csv --noise cauchy --outliers")]
-    Trend(Invocation<trend::Options>),
+    Trend(Invocation<models::Trend>),
     /// Find the regimes that a series switches between, with a hidden Markov model
     #[command(after_help = "\
 Examples:
   ssm hmm earthquakes.csv --report earthquakes.html
   ssm hmm old_faithful.csv --column waiting --family gaussian --states 2..3 --output states.csv")]
-    Hmm(Invocation<hmm::Options>),
+    Hmm(Invocation<models::Hmm>),
     /// Follow counts whose rate drifts
     #[command(after_help = "\
 Examples:
   ssm counts coal_disasters.csv --report coal.html
   ssm counts seatbelts.csv --column van_killed --season 12 --regressors law")]
-    Counts(Invocation<counts::Options>),
+    Counts(Invocation<models::Counts>),
     /// Predict how far a record will move next
     #[command(after_help = "\
 Examples:
@@ -68,13 +70,13 @@ Examples:
   ssm records venice_sea_levels.csv --column r1 --upper --beyond 200
 
 The steps of the forecast are the records to come, whenever those are set.")]
-    Records(Invocation<records::Options>),
+    Records(Invocation<models::Records>),
     /// Fit a trend to the most extreme values of each period
     #[command(after_help = "\
 Examples:
   ssm extremes venice_sea_levels.csv --columns r1,r2,r3 --maxima --beyond 200
   ssm extremes times.csv --columns r1,r2 --exclude 1993 --beyond 486.11")]
-    Extremes(Invocation<extremes::Options>),
+    Extremes(Invocation<models::Extremes>),
     /// Continue a saved model on new rows, without refitting
     #[command(after_help = "\
 Examples:
@@ -90,9 +92,9 @@ Examples:
 }
 
 #[derive(Args, Debug)]
-pub(crate) struct Invocation<Options: Args> {
+pub(crate) struct Invocation<Flags: Args> {
     #[command(flatten)]
-    pub(crate) options: Options,
+    pub(crate) flags: Flags,
     #[command(flatten)]
     pub(crate) shared: Shared,
 }
@@ -130,10 +132,10 @@ pub(crate) struct Shared {
     #[arg(long, default_value_t = 0.95, value_parser = level)]
     pub(crate) level: f64,
     /// Seeds whatever is random
-    #[arg(long, value_name = "N", default_value_t = ssm_core::random::DEFAULT_SEED)]
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     pub(crate) seed: u64,
     /// The threads to use, which does not change the results [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = up_to(1, limits::THREADS))]
+    #[arg(long, value_name = "N", value_parser = up_to(1, MOST_THREADS))]
     pub(crate) threads: Option<usize>,
     #[command(flatten)]
     pub(crate) outputs: Outputs,
@@ -156,39 +158,4 @@ pub(crate) struct Outputs {
     /// Save the model, for ssm update
     #[arg(long, value_name = "MODEL.json", value_hint = ValueHint::FilePath)]
     pub(crate) save: Option<PathBuf>,
-}
-
-/// Options that do not go together.
-#[derive(Debug)]
-pub(crate) struct Usage(pub(crate) String);
-
-impl fmt::Display for Usage {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
-/// Fails with a usage error unless `holds`.
-pub(crate) fn require(holds: bool, message: impl Into<String>) -> anyhow::Result<()> {
-    if holds { Ok(()) } else { Err(Usage(message.into()).into()) }
-}
-
-pub(crate) fn up_to(least: usize, most: usize) -> RangedU64ValueParser<usize> {
-    (least as u64..=most as u64).into()
-}
-
-/// A number for which `holds`, or else the `requirement`.
-pub(crate) fn number(text: &str, holds: fn(f64) -> bool, requirement: &str) -> Result<f64, String> {
-    let value = text.trim().parse().ok().filter(|&value: &f64| value.is_finite() && holds(value));
-    value.ok_or_else(|| format!("it must be {requirement}"))
-}
-
-pub(crate) fn finite(text: &str) -> Result<f64, String> {
-    number(text, |_| true, "a finite number")
-}
-
-fn level(text: &str) -> Result<f64, String> {
-    number(text, |level| level > 0.0 && level < 1.0, "between 0 and 1, such as 0.95")
 }

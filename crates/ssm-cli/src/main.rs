@@ -1,21 +1,21 @@
 //! The `ssm` command: from a spreadsheet to a fitted model, a forecast and a report.
 
-mod analysis;
 mod args;
-mod checks;
-mod input;
-mod limits;
+mod files;
+mod messages;
+mod meter;
 mod models;
-mod output;
+mod reading;
 mod run;
-mod saved;
+mod values;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use args::{Cli, Usage};
+use args::Cli;
+use messages::{Usage, tell};
 
 fn main() -> ExitCode {
     let error = match run::run(Cli::parse().command) {
@@ -27,6 +27,6 @@ fn main() -> ExitCode {
     if causes().any(|cause| cause.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    output::tell("error", &format!("{error:#}"));
+    tell("error", &format!("{error:#}"));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }

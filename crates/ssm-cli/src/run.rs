@@ -1,20 +1,20 @@
-//! One run of the command: read, analyse each series, and write.
+//! One run of the command: read, analyse, and write.
 
-use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use clap::CommandFactory;
-use rayon::prelude::*;
+use ssm_analysis::table::internal::{counted, quoted, read_file, read_stream};
+use ssm_analysis::table::{Columns, Reading, Table};
+use ssm_analysis::{Detail, Options, Results, Saved};
 
-use crate::analysis::Analysis;
-use crate::args::{Cli, Command, Invocation, Shared, Update, require};
-use crate::input::{Columns, Dataset, Group, Source, counted, quoted, read_bytes};
-use crate::models::{Context, Fitter};
-use crate::output::{self, Destinations, Meter, Results, Series, tell};
-use crate::saved::{FORMAT_VERSION, Saved, SavedSeries};
+use crate::args::{Cli, Command, Invocation, Outputs, Shared, Update};
+use crate::files::Destinations;
+use crate::messages::{failure, flag, require, tell, tell_notes};
+use crate::meter::Meter;
+use crate::models::ModelFlags;
 
 pub(crate) fn run(command: Command) -> Result<ExitCode> {
     match command {
@@ -36,21 +36,13 @@ pub(crate) fn run(command: Command) -> Result<ExitCode> {
     }
 }
 
-fn fit<F: Fitter + clap::Args>(Invocation { options, shared }: &Invocation<F>) -> Result<ExitCode> {
-    let mut columns = options.columns();
-    options.check(shared)?;
-    columns.values.extend(shared.column.clone());
-    columns.by.clone_from(&shared.by);
-    let job = Job::new(shared, None, shared.log)?;
-    let mut source = job.read(&columns, None)?;
-    if !options.needs_even_steps() {
-        source.ignore_gaps();
-    }
-    let series = job.each_series(&source, |group, context| {
-        let data = job.dataset(&source, group, None)?;
-        Ok((Analysis::fit(options, &data, context)?, data))
-    })?;
-    job.write(&source, series, Vec::new())
+fn fit(Invocation { flags, shared }: &Invocation<impl ModelFlags>) -> Result<ExitCode> {
+    let (model, options) = (flags.model(), options(shared));
+    model.check(&options).map_err(failure)?;
+    let input = (columns(flags.columns(), shared), shared.reading.settings());
+    execute(shared, None, input, options, &|table, options| {
+        ssm_analysis::fit(&model, table, options)
+    })
 }
 
 fn update(Update { model, skip_seen, shared }: &Update) -> Result<ExitCode> {
@@ -58,177 +50,100 @@ fn update(Update { model, skip_seen, shared }: &Update) -> Result<ExitCode> {
         model != Path::new("-") || shared.file != *model,
         "only one file can be standard input",
     )?;
-    let saved = Saved::load(model)?;
-    require(
-        saved.log || !shared.log,
-        "--log cannot be added to a model that was fitted without it",
-    )?;
-    let mut columns = saved.columns.clone();
-    if let Some(column) = &shared.column {
-        require(
-            columns.values.len() == 1,
-            "--column cannot stand for the several columns of this model",
-        )?;
-        columns.values = vec![column.clone()];
-    }
-    require(
-        columns.by.is_some() || shared.by.is_none(),
-        "--by needs a model that was fitted with it",
-    )?;
-    columns.by = shared.by.clone().or(columns.by);
-
-    let job = Job::new(shared, Some(model), saved.log)?;
-    let mut source = job.read(&columns, Some(&saved))?;
-    source.skips_seen = *skip_seen;
-    if !saved.series[0].state.live().steps_are_periods() {
-        source.ignore_gaps();
-    }
-    let by_name: HashMap<_, _> = saved.series.iter().map(|series| (&series.name, series)).collect();
-    let series = job.each_series(&source, |group, context| {
-        let earlier = by_name.get(&group.name).context("the saved model has no such series")?;
-        let data = job.dataset(&source, group, Some(earlier))?;
-        Ok((Analysis::update(earlier.resume(), &data, context)?, data))
-    })?;
-    job.write(&source, series, saved.series)
+    let saved = Saved::from_bytes(&model.display().to_string(), &read(model)?).map_err(failure)?;
+    let (columns, mut reading, mut options) =
+        (columns(saved.columns().clone(), shared), shared.reading.settings(), options(shared));
+    (reading.habits, options.skip_seen) = (Some(saved.habits().clone()), *skip_seen);
+    saved.check(&columns, &options).map_err(failure)?;
+    execute(shared, Some(model), (columns, reading), options, &|table, options| {
+        ssm_analysis::update(&saved, table, options)
+    })
 }
 
-struct Job<'a> {
-    shared: &'a Shared,
-    destinations: Destinations,
-    meter: Meter,
-    log: bool,
+fn options(shared: &Shared) -> Options {
+    let mut options = Options::default();
+    (options.level, options.horizon) = (shared.level, shared.horizon);
+    (options.log, options.seed, options.wording) = (shared.log, shared.seed, flag);
+    options.detail = match shared.outputs {
+        Outputs { output: Some(_), .. } => Detail::All,
+        Outputs { report: Some(_), .. } => Detail::Report,
+        _ => Detail::None,
+    };
+    options
 }
 
-impl<'a> Job<'a> {
-    fn new(shared: &'a Shared, model: Option<&Path>, log: bool) -> Result<Self> {
-        let inputs: Vec<&Path> = model.into_iter().chain([shared.file.as_path()]).collect();
-        let destinations = Destinations::new(&shared.outputs, &inputs)?;
-        rayon::ThreadPoolBuilder::new().num_threads(shared.threads.unwrap_or(0)).build_global()?;
-        Ok(Self { shared, destinations, meter: Meter::default(), log })
-    }
-
-    fn file_name(&self) -> String {
-        match self.shared.file.file_name() {
-            Some(name) if name != "-" => name.to_string_lossy().into(),
-            _ => "standard input".into(),
-        }
-    }
-
-    fn read(&self, columns: &Columns, saved: Option<&Saved>) -> Result<Source> {
-        let (bytes, mut notes) = (read_bytes(&self.shared.file)?, Vec::new());
-        let stage = self.meter.start("reading", None);
-        let source = Source::new(
-            bytes,
-            &self.shared.reading,
-            columns,
-            saved.map(|saved| &saved.reading),
-            &mut notes,
-        );
-        drop(stage);
-        notes.iter().for_each(|note| tell("note", note));
-        source.with_context(|| self.file_name())
-    }
-
-    fn dataset<'s>(
-        &self,
-        source: &'s Source,
-        group: &Group,
-        earlier: Option<&SavedSeries>,
-    ) -> Result<Dataset<'s>> {
-        let mut data = source.dataset(group, earlier.map(|series| series.progress.clock))?;
-        if self.log {
-            data.take_logarithms()?;
-        }
-        Ok(data)
-    }
-
-    /// Analyses the series in parallel. With `--by`, one that fails does not stop the others.
-    fn each_series<'s>(
-        &self,
-        source: &Source,
-        analyse: impl Fn(&Group, &Context) -> Result<(Analysis, Dataset<'s>)> + Sync,
-    ) -> Result<Vec<Series<'s>>> {
-        let groups = source.groups().with_context(|| self.file_name())?;
-        let Shared { level, horizon, seed, ref outputs, .. } = *self.shared;
-        let stage = self.meter.start("working", Some(groups.len()).filter(|&count| count > 1));
-        let one = |(position, group): (usize, Group)| {
-            let is_drawn = outputs.report.is_some() && position < output::DRAWN_SERIES;
-            let wants_detail = is_drawn || outputs.output.is_some();
-            let outcome =
-                analyse(&group, &Context { level, horizon, seed, log: self.log, wants_detail });
-            stage.advance();
-            match outcome {
-                Err(error) if group.name.is_none() => Err(error.context(self.file_name())),
-                _ => Ok(Series { name: group.name, outcome }),
-            }
-        };
-        groups.into_par_iter().enumerate().with_max_len(1).map(one).collect()
-    }
-
-    /// `earlier` are the series of a saved model. Any that was not updated is saved as it was.
-    fn write(
-        self,
-        source: &Source,
-        series: Vec<Series>,
-        earlier: Vec<SavedSeries>,
-    ) -> Result<ExitCode> {
-        let (columns, file, level) = (source.columns(), self.file_name(), self.shared.level);
-        let results = Results {
-            file,
-            time_name: source.time_name().into(),
-            columns,
-            level,
-            log: self.log,
-            series,
-        };
-        let saved = || Saved {
-            format_version: FORMAT_VERSION,
-            columns: results.columns.clone(),
-            reading: source.habits.clone(),
-            log: self.log,
-            series: merged(earlier, &results),
-        };
-        let failures = results.series.len() - results.analysed().count();
-        let stage = self.meter.start("writing", None);
-        let written = if failures < results.series.len() {
-            self.destinations.write(&results, saved)
-        } else {
-            Ok(())
-        };
-        drop(stage);
-
-        let printed = output::print(&results, self.shared.outputs.json);
-        for Series { name, outcome } in &results.series {
-            let of =
-                name.as_ref().map_or_else(String::new, |name| format!("series {}: ", quoted(name)));
-            match outcome {
-                Ok((analysis, _)) => analysis
-                    .summary
-                    .warnings
-                    .iter()
-                    .for_each(|text| tell("warning", &format!("{of}{text}"))),
-                Err(error) => tell("error", &format!("{of}{error:#}")),
-            }
-        }
-        written?;
-        if failures > 0 {
-            tell(
-                "error",
-                &format!("{} of {} series", counted(failures, "failure"), results.series.len()),
-            );
-            return Ok(ExitCode::FAILURE);
-        }
-        printed.map(|()| ExitCode::SUCCESS)
-    }
+fn columns(usual: Columns, shared: &Shared) -> Columns {
+    shared.by.iter().fold(shared.column.iter().fold(usual, Columns::column), Columns::by)
 }
 
-fn merged(earlier: Vec<SavedSeries>, results: &Results) -> Vec<SavedSeries> {
-    let fresh = results
-        .analysed()
-        .map(|(name, analysis, _)| SavedSeries::new(name.map(String::from), analysis));
-    if earlier.is_empty() {
-        return fresh.collect();
+/// The contents of a file, or of standard input for `-`.
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let is_stdin = path == Path::new("-");
+    if is_stdin { read_stream("-", &mut io::stdin().lock(), 0) } else { read_file(path) }
+        .map_err(failure)
+}
+
+/// `model` is the saved model, if one was read.
+fn execute(
+    shared: &Shared,
+    model: Option<&Path>,
+    (columns, reading): (Columns, Reading),
+    options: Options,
+    analyse: &dyn Fn(&Table, &Options) -> ssm_analysis::Result<Results>,
+) -> Result<ExitCode> {
+    let inputs: Vec<&Path> = model.into_iter().chain([shared.file.as_path()]).collect();
+    let (destinations, meter) = (Destinations::new(&shared.outputs, &inputs)?, Meter::default());
+    rayon::ThreadPoolBuilder::new().num_threads(shared.threads.unwrap_or(0)).build_global()?;
+
+    let name = shared.file.file_name().filter(|name| *name != "-");
+    let name = name.map_or("standard input".into(), |name| name.to_string_lossy());
+    let (bytes, stage) = (read(&shared.file)?, meter.start("reading", None));
+    let table = Table::from_bytes(&name, bytes, &columns, &reading);
+    drop(stage);
+    tell_notes(table.as_ref().map_or_else(|error| error.notes(), Table::notes));
+    let table = table.map_err(failure)?;
+
+    let count = table.series_names().len();
+    let stage = meter.start("working", Some(count).filter(|&count| count > 1));
+    let results = analyse(&table, &options.progress(stage.follower())).map_err(failure)?;
+    drop(stage);
+
+    let failures = results.iter().filter(|(_, outcome)| outcome.is_err()).count();
+    let stage = meter.start("writing", None);
+    let written = if failures < count { destinations.write(&results) } else { Ok(()) };
+    drop(stage);
+
+    let printed = print(&results, shared.outputs.json).map_err(failure);
+    tell_doubts(&results);
+    written?;
+    if failures > 0 {
+        tell("error", &format!("{} of {count} series", counted(failures, "failure")));
+        return Ok(ExitCode::FAILURE);
     }
-    let mut fresh: HashMap<_, _> = fresh.map(|series| (series.name.clone(), series)).collect();
-    earlier.into_iter().map(|series| fresh.remove(&series.name).unwrap_or(series)).collect()
+    printed.map(|()| ExitCode::SUCCESS)
+}
+
+fn print(results: &Results, as_json: bool) -> ssm_analysis::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    if as_json {
+        results.write_json(&mut out)?;
+    } else {
+        out.write_all(results.summary()?.as_bytes())?;
+    }
+    Ok(out.flush()?)
+}
+
+/// Each series' warnings, or the reason that it failed.
+fn tell_doubts(results: &Results) {
+    for (name, outcome) in results.iter() {
+        let of = name.map_or_else(String::new, |name| format!("series {}: ", quoted(name)));
+        match outcome {
+            Ok(analysis) => analysis
+                .summary()
+                .warnings
+                .iter()
+                .for_each(|text| tell("warning", &format!("{of}{text}"))),
+            Err(error) => tell("error", &format!("{of}{}", error.message().worded(flag))),
+        }
+    }
 }

@@ -74,3 +74,20 @@ impl<'de> Deserialize<'de> for FitSummary {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_version_1_summary_opens_whole_with_its_infinities() {
+        let json = r#"{"format_version":1,"model":"m","status":"degenerate","log_likelihood":"inf","free_parameters":2,"observations":9,"diffuse_observations":1,"estimates":[{"name":"rate","value":"-inf","standard_error":null,"on_boundary":true},{"name":"mean","value":3.0,"standard_error":0.5,"on_boundary":false}],"warnings":["w"]}"#;
+        let summary: FitSummary = serde_json::from_str(json).unwrap();
+        assert_eq!([summary.log_likelihood, -summary.estimates[0].value], [f64::INFINITY; 2]);
+        assert_eq!(summary.estimates[1].standard_error, Some(0.5));
+        assert_eq!(serde_json::to_string(&summary).unwrap(), json);
+        assert!(
+            serde_json::from_str::<FitSummary>(&json.replace(":1,\"model", ":2,\"model")).is_err()
+        );
+    }
+}

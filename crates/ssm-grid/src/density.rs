@@ -9,10 +9,10 @@ use ssm_core::internal::{check, root, simd::weighted_moments};
 use ssm_core::rand::{Rng, RngCore};
 
 use crate::kernel::cells::Cells;
-use crate::kernel::escape::Escaped;
 use crate::kernel::lattice::Lattice;
-use crate::kernel::mover::Side;
-use crate::kernel::patches::Patches;
+use crate::kernel::propagator::Side;
+use crate::kernel::step_function::StepFunction;
+use crate::kernel::tail_mass::TailMass;
 use crate::kernel::vector::sum;
 
 /// With more than this outside the cells, their moments are not those of the distribution.
@@ -26,12 +26,12 @@ const NEGLIGIBLE_OUTSIDE: f64 = 1e-9;
 #[derive(Clone)]
 pub struct Density {
     lattice: Lattice,
-    cells: Patches,
-    escaped: Escaped,
+    cells: StepFunction,
+    escaped: TailMass,
 }
 
 impl Density {
-    pub(crate) fn new(lattice: Lattice, mut cells: Patches, escaped: Escaped) -> Self {
+    pub(crate) fn new(lattice: Lattice, mut cells: StepFunction, escaped: TailMass) -> Self {
         if escaped.law.is_some() {
             let scale = (1.0 - escaped.sides[0] - escaped.sides[1]).max(0.0) / cells.sum();
             cells.runs_mut().flat_map(|cells| &mut cells.values).for_each(|p| *p *= scale);
@@ -101,7 +101,7 @@ impl Density {
 
     /// The probability outside the cells on this `side` and beyond `x`, and its density at `x`.
     fn escaped_beyond(&self, side: Side, x: f64) -> (f64, f64) {
-        let Escaped { sides, law: Some((centre, noise)) } = &self.escaped else {
+        let TailMass { sides, law: Some((centre, noise)) } = &self.escaped else {
             return (0.0, 0.0);
         };
         let ln_tail = |x: f64| match side {

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use ssm_core::{Error, Result, Series};
+use ssm_core::{Result, Series};
 
-use crate::kernel::engine::{Datum, Engine, State};
-use crate::kernel::escape::{Escaped, Unobserved};
+use crate::kernel::stream::{Memory, Stream};
+use crate::kernel::tail_mass::TailMass;
 use crate::{Density, Measurement, Model, Observation, RandomWalk, Transition, model};
 
 /// A model with what the observations so far say about its state.
@@ -30,112 +30,22 @@ pub struct Filter<T = RandomWalk, O = Measurement> {
     pub(crate) stream: Stream,
 }
 
-/// All that a filter remembers of its data.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Memory {
-    pub(crate) steps: usize,
-    pub(crate) observations: usize,
-    pub(crate) log_likelihood: f64,
-    /// The missing steps since the last observation. They are taken once the next one has said
-    /// which cells they need.
-    pub(crate) pending: usize,
-    /// At the last observation. It is empty before the first.
-    pub(crate) state: State,
-}
-
-/// A filter without its model's types.
-#[derive(Clone)]
-pub(crate) struct Stream {
-    engine: Engine,
-    pub(crate) memory: Memory,
-    spare: [State; 2],
-}
-
 impl<T: Transition, O: Observation + Clone> Model<T, O> {
+    /// The log-likelihood of a series, in memory that does not grow with its length.
+    ///
+    /// # Errors
+    /// If the series has no observation or several columns, or a value is infinite, of the wrong kind,
+    /// or impossible. [`Error::GridTooCoarse`](crate::Error::GridTooCoarse) if the cells cannot give a right answer.
+    pub fn log_likelihood<'a>(&self, data: impl Into<Series<'a>>) -> Result<f64> {
+        Stream::new(self)?.update_all(self.checked(&data.into())?)
+    }
+
     /// A filter that has seen no data yet.
     ///
     /// # Errors
     /// If the transition has no noise to give.
     pub fn into_filter(self) -> Result<Filter<T, O>> {
         Ok(Filter { stream: Stream::new(&self)?, model: self })
-    }
-}
-
-impl Stream {
-    pub(crate) fn new<T: Transition, O: Observation + Clone>(model: &Model<T, O>) -> Result<Self> {
-        Ok(Self {
-            engine: Engine::new(model)?,
-            memory: Memory::default(),
-            spare: Default::default(),
-        })
-    }
-
-    fn update(&mut self, value: f64) -> Result<f64> {
-        let Self { engine, memory, spare: [latest, next] } = self;
-        let step = memory.steps;
-        let steps = step
-            .checked_add(1)
-            .ok_or_else(|| Error::undefined("the next step", "the count is full"))?;
-        if value.is_nan() {
-            (memory.steps, memory.pending) = (steps, memory.pending + 1);
-            return Ok(0.0);
-        }
-        let missing = Datum::Missing { run: memory.pending, next: Some(value) };
-        if memory.observations == 0 {
-            engine.start(missing, latest)?;
-        } else {
-            latest.assign(&memory.state);
-        }
-        for earlier in step - memory.pending..step {
-            engine.step(earlier, missing, latest, next)?;
-            std::mem::swap(latest, next);
-        }
-        let ln_density = engine.step(step, Datum::Observed(value), latest, next)?;
-        std::mem::swap(&mut memory.state, next);
-        (memory.steps, memory.pending) = (steps, 0);
-        memory.observations += 1;
-        memory.log_likelihood += ln_density;
-        Ok(ln_density)
-    }
-
-    /// The values must have been checked. An error leaves those before it taken in.
-    pub(crate) fn update_all(&mut self, values: &[f64]) -> Result<f64> {
-        values.iter().try_fold(0.0, |total, &value| Ok(total + self.update(value)?))
-    }
-
-    /// Shows `visit` the state at the latest step, and then at each of `horizon` more.
-    pub(crate) fn look_ahead(
-        &mut self,
-        horizon: usize,
-        mut visit: impl FnMut(Density) -> Result<()>,
-    ) -> Result<()> {
-        let Self { engine, memory, .. } = self;
-        let run = memory.pending.saturating_add(horizon);
-        let mut moving = match memory.observations {
-            0 => engine.start_unobserved(run)?,
-            _ => Unobserved::new(&memory.state),
-        };
-        let last = memory.steps.saturating_add(horizon);
-        for step in memory.steps - memory.pending..=last {
-            if step >= memory.steps {
-                let (cells, escaped) = moving.parts();
-                visit(Density::new(engine.lattice, cells, escaped))?;
-            }
-            if step < last {
-                engine.drift(step, run, &mut moving)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The state `horizon` steps after the latest.
-    pub(crate) fn state_after(&mut self, horizon: usize) -> Result<Density> {
-        let mut last = None;
-        self.look_ahead(horizon, |density| {
-            last = Some(density);
-            Ok(())
-        })?;
-        last.ok_or_else(|| Error::undefined("the state", "no step was taken"))
     }
 }
 
@@ -175,7 +85,7 @@ impl<T, O> Filter<T, O> {
     pub fn state(&self) -> Result<Density> {
         let Memory { pending, observations, state, .. } = &self.stream.memory;
         if *pending == 0 && *observations > 0 {
-            return Ok(Density::new(self.model.lattice, state.cells.clone(), Escaped::default()));
+            return Ok(Density::new(self.model.lattice, state.cells.clone(), TailMass::default()));
         }
         self.stream.clone().state_after(0)
     }

@@ -2,6 +2,7 @@
 #![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
 
 mod density;
+mod discretization;
 mod filter;
 mod fit;
 mod forecast;
@@ -15,6 +16,8 @@ mod resolution;
 mod simulate;
 #[cfg(feature = "serde")]
 mod stored;
+#[doc(hidden)]
+pub mod textbook;
 mod traits;
 mod transition;
 

@@ -1,10 +1,9 @@
-//! A one-dimensional state-space model, and its likelihood.
+//! A one-dimensional state-space model.
 
 use ssm_core::distribution::{Distribution, Family};
 use ssm_core::internal::check;
 use ssm_core::{Error, Result, Series};
 
-use crate::filter::Stream;
 use crate::kernel::lattice::Lattice;
 use crate::resolution::Needs;
 use crate::{Grid, Measurement, Observation, RandomWalk, Transition};
@@ -70,15 +69,6 @@ impl<T: Transition, O: Observation + Clone> Model<T, O> {
     pub fn with_grid(self, grid: Grid) -> Result<Self> {
         let lattice = grid.apply(self.lattice_for(&Needs::of_any_data())?)?;
         Ok(Self { lattice, ..self })
-    }
-
-    /// The log-likelihood of a series, in memory that does not grow with its length.
-    ///
-    /// # Errors
-    /// If the series has no observation or several columns, or a value is infinite, of the wrong kind,
-    /// or impossible. [`Error::GridTooCoarse`] if the cells cannot give a right answer.
-    pub fn log_likelihood<'a>(&self, data: impl Into<Series<'a>>) -> Result<f64> {
-        Stream::new(self)?.update_all(self.checked(&data.into())?)
     }
 
     pub(crate) fn lattice_for(&self, needs: &Needs) -> Result<Lattice> {

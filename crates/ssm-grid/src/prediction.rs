@@ -6,7 +6,7 @@ use ssm_core::rand::RngCore;
 use ssm_core::special::ln_add_exp;
 use ssm_core::{PseudoResidual, PseudoResiduals, Result, Series};
 
-use crate::filter::Stream;
+use crate::kernel::stream::Stream;
 use crate::{Density, Filter, Measurement, Model, ObservationLaw, Transition, model};
 
 /// A moment stands only if the probability outside the cells, put at their ends, would change it

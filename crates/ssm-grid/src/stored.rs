@@ -11,11 +11,11 @@ use ssm_core::internal::{
 };
 use ssm_core::{Error, Result};
 
-use crate::filter::Memory;
 use crate::kernel::cells::{Cells, Span};
 use crate::kernel::engine::State;
 use crate::kernel::lattice::{Lattice, MAX_CELLS};
-use crate::kernel::patches::{MOST_PATCHES, Patches};
+use crate::kernel::step_function::{MOST_PATCHES, StepFunction};
+use crate::kernel::stream::Memory;
 
 use crate::Fit;
 use crate::{Filter, Measurement, Model, Observation, Transition};
@@ -162,9 +162,9 @@ fn resume<T: Transition, O: Observation + Clone>(
     Ok(filter)
 }
 
-fn patches(name: &str, runs: Vec<Cells>, mut allowed: Span) -> Result<Patches> {
+fn patches(name: &str, runs: Vec<Cells>, mut allowed: Span) -> Result<StepFunction> {
     check::count(&format!("the number of runs in {name}"), runs.len(), 0, MOST_PATCHES)?;
-    let mut patches = Patches::default();
+    let mut patches = StepFunction::default();
     for (patch, cells) in patches.0.iter_mut().zip(runs) {
         check::count(&format!("the length of a run in {name}"), cells.values.len(), 1, MAX_CELLS)?;
         if !(Span::ALL.contains(cells.first) && cells.span().within(allowed) == cells.span()) {

@@ -1,29 +1,16 @@
 //! Covariance matrices that may be singular.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ssm_core::internal::cholesky::{self, EXPLAINED};
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::StandardNormal;
 use ssm_core::{Error, Result};
-
-/// A component that the others explain to within this share of its variance has none of its own.
-const EXPLAINED: f64 = 1e-15;
-/// How far, as a correlation, rounding may take a matrix from being a covariance.
-const SLACK: f64 = 1e-8;
-
-/// A square factor S with S S' = `values`, both row-major, and whether that holds.
-///
-/// This is Cholesky's method, taking next the component with the most of its variance left, so
-/// it copes with singular matrices and does not depend on the units.
-pub(crate) fn factor(values: &[f64], size: usize) -> (Vec<f64>, bool) {
-    let sds: Vec<f64> = (0..size).map(|i| values[i * size + i].max(0.0).sqrt()).collect();
-    factor_on_scale(values, &sds)
-}
 
 /// A covariance close to `matrix`, whose entries carry the rounding of a subtraction from numbers
 /// as large as the products of `sds`. Directions no larger than that rounding are removed.
 pub(crate) fn repaired(matrix: &Array2<f64>, sds: &[f64]) -> Array2<f64> {
     let size = matrix.nrows();
-    let values = factor_on_scale(&matrix.iter().copied().collect::<Vec<_>>(), sds).0;
+    let values = cholesky::pivoted(&matrix.iter().copied().collect::<Vec<_>>(), sds).0;
     let row = |i: usize| ndarray::aview1(&values[i * size..][..size]);
     Array2::from_shape_fn((size, size), |(i, j)| row(i).dot(&row(j)))
 }
@@ -33,33 +20,12 @@ pub(crate) fn is_singular(values: &[f64], size: usize) -> bool {
     if is_diagonal(values, size) {
         return values.iter().step_by(size + 1).any(|&variance| variance <= 0.0);
     }
-    let sds: Vec<f64> =
-        values.iter().step_by(size + 1).map(|variance| 30.0 * variance.max(0.0).sqrt()).collect();
-    factor_on_scale(values, &sds).0.iter().skip(size - 1).step_by(size).all(|&entry| entry == 0.0)
-}
-
-fn factor_on_scale(values: &[f64], sds: &[f64]) -> (Vec<f64>, bool) {
-    let size = sds.len();
-    let (mut left, mut factor) = (values.to_vec(), vec![0.0; size * size]);
-    for column in 0..size {
-        let shares =
-            (0..size).filter(|&i| sds[i] > 0.0).map(|i| (i, left[i * size + i] / sds[i] / sds[i]));
-        // Of equal shares the first is taken, so a diagonal matrix has a diagonal factor.
-        let largest =
-            shares.rev().max_by(|a, b| (a.1.min(1.0 - 1e-9)).total_cmp(&b.1.min(1.0 - 1e-9)));
-        let Some((pivot, _)) = largest.filter(|(_, share)| *share > EXPLAINED) else { break };
-        let root = left[pivot * size + pivot].sqrt();
-        (0..size).for_each(|i| factor[i * size + column] = left[i * size + pivot] / root);
-        for (i, row) in left
-            .chunks_exact_mut(size)
-            .enumerate()
-            .filter(|(i, _)| factor[i * size + column] != 0.0)
-        {
-            (0..size).for_each(|j| row[j] -= factor[i * size + column] * factor[j * size + column]);
-        }
-    }
-    let holds = (0..size * size).all(|k| left[k].abs() <= SLACK * sds[k / size] * sds[k % size]);
-    (factor, holds)
+    cholesky::factor(values, size, 30.0)
+        .0
+        .iter()
+        .skip(size - 1)
+        .step_by(size)
+        .all(|&entry| entry == 0.0)
 }
 
 /// Checks that finite, row-major `values` are symmetric with no negative variance in any direction.
@@ -71,7 +37,7 @@ pub(crate) fn check(name: &str, values: &[f64], size: usize) -> Result<()> {
             "a variance, not negative",
         ));
     }
-    if is_diagonal(values, size) || factor(values, size).1 {
+    if is_diagonal(values, size) || cholesky::factor(values, size, 1.0).1 {
         return Ok(());
     }
     Err(Error::undefined("the model", format!("{name} is not symmetric and positive semidefinite")))
@@ -86,7 +52,7 @@ pub(crate) fn is_diagonal(values: &[f64], size: usize) -> bool {
 
 /// The factor of a checked covariance, as a matrix.
 pub(crate) fn root(values: &[f64], size: usize) -> Array2<f64> {
-    let values = factor(values, size).0;
+    let values = cholesky::factor(values, size, 1.0).0;
     Array2::from_shape_fn((size, size), |(i, j)| values[i * size + j])
 }
 

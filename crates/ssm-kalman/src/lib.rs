@@ -18,6 +18,8 @@ mod smooth;
 #[cfg(feature = "serde")]
 mod stored;
 mod structural;
+#[doc(hidden)]
+pub mod textbook;
 mod traits;
 
 pub use arima::{Arima, AutoArima, DifferencingTest, Selection};

@@ -91,10 +91,10 @@ impl LinearGaussian {
         let outputs =
             means.chunks_exact_mut(self.states()).zip(covariances.chunks_exact_mut(entries));
         for (step, (mean, covariance)) in outputs.enumerate().rev() {
-            pass.arrive(step)?;
+            pass.load_step(step)?;
             pass.smooth_state(step, mean, covariance);
             pass.observe(step, |_, _| {});
-            pass.retreat(step);
+            pass.propagate_back(step);
         }
         Ok((means, covariances, pass.totals.log_likelihood()))
     }
@@ -114,7 +114,7 @@ impl LinearGaussian {
         // Q N T and Q R at the step after, which give the covariance of its noise with this state.
         let mut later: Option<(Array2<f64>, Array2<f64>)> = None;
         for (step, (mean, covariance)) in outputs.enumerate().rev() {
-            let folded = pass.arrive(step)?;
+            let folded = pass.load_step(step)?;
             pass.smooth_state(step, mean, covariance);
             if let Some((curvature, coupling)) = later.take() {
                 let filtered =
@@ -138,7 +138,7 @@ impl LinearGaussian {
                     noise.dot(&pass.curvature.to_array()).dot(&self.transition.view(step));
                 later = Some((curvature, noise.dot(&pass.coupling.to_array())));
             }
-            pass.retreat(step);
+            pass.propagate_back(step);
         }
 
         let states = Gaussians::new(means, covariances, size)?;

@@ -20,6 +20,8 @@ mod state;
 #[cfg(feature = "serde")]
 mod stored;
 mod swarm;
+#[doc(hidden)]
+pub mod textbook;
 mod traits;
 
 pub use cloud::Cloud;

@@ -26,7 +26,7 @@ macro_rules! online_filter {
     ($filter:ty) => {
         impl OnlineFilter for $filter {
             fn update(&mut self, steps: &Steps) -> Result<f64> {
-                self.update_all(counts(steps))
+                self.update_all(Counts::of_steps(steps))
             }
 
             fn forecast(&self, ahead: &Steps) -> Result<Box<dyn Predictive>> {
@@ -71,9 +71,15 @@ impl Predictive for Forecast {
     }
 }
 
-fn counts<'a>(steps: &'a Steps) -> Counts<'a> {
-    let counts = steps.exposure().into_iter().fold(Counts::new(steps.values()), Counts::exposure);
-    steps.regressors().iter().fold(counts, |counts, &(name, values)| counts.regressor(name, values))
+impl<'a> Counts<'a> {
+    /// The counts of `steps`, with their exposure and regressors.
+    pub fn of_steps(steps: &'a Steps) -> Self {
+        let counts = steps.exposure().into_iter().fold(Self::new(steps.values()), Self::exposure);
+        steps
+            .regressors()
+            .iter()
+            .fold(counts, |counts, &(name, values)| counts.regressor(name, values))
+    }
 }
 
 fn horizon<'a>(steps: &'a Steps) -> Horizon<'a> {

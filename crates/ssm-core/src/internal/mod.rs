@@ -5,6 +5,7 @@
 mod accessors;
 pub mod allocate;
 pub mod check;
+pub mod cholesky;
 pub mod estimate;
 pub mod layout;
 pub mod metropolis;

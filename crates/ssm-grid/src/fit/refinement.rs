@@ -9,8 +9,9 @@ use ssm_core::internal::search::Search;
 use ssm_core::internal::settings::Settings;
 use ssm_core::{Domain, Error, Parameter, Result, Series};
 
+use crate::discretization::GOOD_ENOUGH;
 use crate::kernel::lattice::Lattice;
-use crate::resolution::{GOOD_ENOUGH, Needs};
+use crate::resolution::Needs;
 use crate::{Grid, Model, Observation, Transition};
 
 /// The cells of the rough grid are this many times as wide...

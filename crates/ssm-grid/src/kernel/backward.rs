@@ -5,8 +5,8 @@ use ssm_core::Result;
 use super::FLOOR;
 use super::cells::Cells;
 use super::engine::Collecting;
-use super::mover::{Mover, Side};
-use super::patches::Patches;
+use super::propagator::{Propagator, Side};
+use super::step_function::StepFunction;
 use super::vector::{greatest, rescale, vectorized};
 
 /// Smoothing only shares probability out among earlier cells, so what it drops never grows back.
@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-40;
 #[derive(Default)]
 pub(super) struct Backward {
     /// The smoothed probability of each cell over the predicted one, divided by `scale`.
-    ratios: Patches,
+    ratios: StepFunction,
     scale: f64,
     collecting: Collecting,
     spare: Cells,
@@ -25,8 +25,8 @@ impl Backward {
     /// Takes in the later of two steps. Each smoothed patch lies within its predicted one.
     pub(super) fn weigh(
         &mut self,
-        smoothed: &Patches,
-        predicted: &Patches,
+        smoothed: &StepFunction,
+        predicted: &StepFunction,
         collecting: Collecting,
     ) {
         self.ratios.assign(smoothed, smoothed.windows());
@@ -44,18 +44,18 @@ impl Backward {
     }
 
     /// The probability, given all the data, of being in each cell at the earlier step and then
-    /// making one of the moves that `mover` counts.
+    /// making one of the moves that `propagator` counts.
     pub(super) fn carry(
         &mut self,
-        mover: &mut dyn Mover,
+        propagator: &mut dyn Propagator,
         step: usize,
-        filtered: &Patches,
-    ) -> Result<Patches> {
-        let mut joint = Patches::default();
+        filtered: &StepFunction,
+    ) -> Result<StepFunction> {
+        let mut joint = StepFunction::default();
         joint.reset(filtered.windows());
         for (index, ratios) in self.ratios.runs_mut().enumerate() {
             joint.gather(index == 0, &mut self.spare, |earlier| {
-                mover.backward(step, ratios, earlier)
+                propagator.backward(step, ratios, earlier)
             })?;
         }
         for (joint, filtered) in joint.0.iter_mut().zip(&filtered.0) {
@@ -64,7 +64,7 @@ impl Backward {
                     continue;
                 };
                 for (cell, value) in filtered.span().cells().zip(&mut joint.values) {
-                    *value += ratio * mover.beyond(step, cell, side, end)?;
+                    *value += ratio * propagator.beyond(step, cell, side, end)?;
                 }
             }
             let (pairs, scale) = (joint.values.iter_mut().zip(&filtered.values), self.scale);
@@ -78,7 +78,7 @@ impl Backward {
 
     /// Drops the negligible ends and removes rounding from the sum. `None` if underflow has taken
     /// more than rounding could.
-    pub(super) fn normalize(smoothed: &mut Patches) -> Option<()> {
+    pub(super) fn normalize(smoothed: &mut StepFunction) -> Option<()> {
         let total = smoothed.sum();
         for cells in smoothed.runs_mut() {
             cells.restrict(cells.span_where(|_, p| p >= NEGLIGIBLE));

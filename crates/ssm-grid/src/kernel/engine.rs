@@ -8,9 +8,11 @@ use ssm_core::internal::simd::ln_sum_exp;
 use ssm_core::{Error, Result};
 
 use super::cells::{Cells, FURTHEST, Span};
+use super::convolution::Convolution;
 use super::lattice::Lattice;
-use super::mover::{self, Mover, Side};
-use super::patches::{MOST_PATCHES, Patches, Windows};
+use super::propagator::{Propagator, Rule, Side};
+use super::step_function::{MOST_PATCHES, StepFunction, Windows};
+use super::transition_matrix::TransitionMatrix;
 use super::vector;
 use crate::{Dependence, Model, Observation, Transition};
 
@@ -24,9 +26,9 @@ const STEEPEST: f64 = 2.0;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct State {
     /// Their sum is less than 1 by what has left the windows since the last observation.
-    pub(crate) cells: Patches,
+    pub(crate) cells: StepFunction,
     /// The part of each that came through the lower, and the upper, end of an earlier window.
-    pub(crate) fringes: [Patches; 2],
+    pub(crate) fringes: [StepFunction; 2],
 }
 
 impl State {
@@ -76,7 +78,7 @@ pub(super) type Collecting = [Option<i64>; 2];
 #[derive(Clone)]
 pub(crate) struct Engine {
     pub(crate) lattice: Lattice,
-    pub(super) mover: Box<dyn Mover>,
+    pub(super) propagator: Box<dyn Propagator>,
     pub(super) observation: Arc<dyn Observation>,
     pub(super) initial: Family,
     /// Whether the initial distribution is that of step 0 itself.
@@ -87,7 +89,7 @@ pub(crate) struct Engine {
     pub(super) floor: Option<i64>,
     pub(super) bounds: Span,
     /// The prediction of the latest step, on windows that hold the filtered ones.
-    pub(super) predicted: Patches,
+    pub(super) predicted: StepFunction,
     /// At the latest step.
     pub(super) collecting: Collecting,
     states: Vec<f64>,
@@ -104,14 +106,14 @@ impl Engine {
             .map(|state| lattice.cell(state));
         Ok(Self {
             lattice,
-            mover: mover::new(&model.transition, &lattice)?,
+            propagator: propagator(&model.transition, &lattice)?,
             observation: Arc::new(model.observation.clone()),
             initial: model.initial.clone(),
             starts_in_place: model.starts_in_place,
             is_walk: model.transition.dependence() == Dependence::RandomWalk,
             floor,
             bounds: floor.map_or(lattice.bounds(), |first| Span { first, last: FURTHEST }),
-            predicted: Patches::default(),
+            predicted: StepFunction::default(),
             collecting: [None; 2],
             states: Vec::new(),
             spare: Cells::default(),
@@ -140,7 +142,7 @@ impl Engine {
         let ln_density = self.condition(step, value, &from.cells, &mut to.cells)?;
         self.check_resolution(step, value, &to.cells)?;
         self.trim(step, to, true)?;
-        if to.fringes.iter().map(Patches::sum).sum::<f64>() > MOST_AT_ENDS {
+        if to.fringes.iter().map(StepFunction::sum).sum::<f64>() > MOST_AT_ENDS {
             return Err(out_of_reach(step));
         }
         Ok(ln_density)
@@ -152,7 +154,7 @@ impl Engine {
         step: usize,
         from: &State,
         windows: Windows,
-        fringes: &mut [Patches; 2],
+        fringes: &mut [StepFunction; 2],
     ) -> Result<()> {
         let (moves, [lower, upper]) = (self.moves_at(step), fringes);
         let sources = [&from.cells, &from.fringes[0], &from.fringes[1]];
@@ -163,7 +165,9 @@ impl Engine {
             }
             to.reset(if from.len() == 0 { [Span::EMPTY; MOST_PATCHES] } else { windows });
             for (index, source) in from.runs().enumerate() {
-                to.gather(index == 0, &mut self.spare, |to| self.mover.forward(step, source, to))?;
+                to.gather(index == 0, &mut self.spare, |to| {
+                    self.propagator.forward(step, source, to)
+                })?;
             }
         }
         if self.predicted.sum().is_nan() {
@@ -175,7 +179,7 @@ impl Engine {
 
     /// Adds to an end cell what passes it, where that would otherwise be missed: at the floor, and
     /// in a gap under a transition that may bring it back.
-    fn collect(&mut self, step: usize, datum: Datum, from: &Patches) -> Result<()> {
+    fn collect(&mut self, step: usize, datum: Datum, from: &StepFunction) -> Result<()> {
         let (all, moves) = (self.predicted.span(), self.moves_at(step));
         let may_return =
             !self.is_walk && self.lattice.cells.is_none() && matches!(datum, Datum::Missing { .. });
@@ -187,7 +191,7 @@ impl Engine {
             let Some(end) = end else { continue };
             let mut passed = 0.0;
             for (cell, mass) in from.iter() {
-                passed += mass * self.mover.beyond(step, cell, side, end)?;
+                passed += mass * self.propagator.beyond(step, cell, side, end)?;
             }
             self.predicted.get_mut(end).into_iter().for_each(|mass| *mass += passed);
         }
@@ -199,8 +203,8 @@ impl Engine {
         &mut self,
         step: usize,
         value: f64,
-        before: &Patches,
-        patches: &mut Patches,
+        before: &StepFunction,
+        patches: &mut StepFunction,
     ) -> Result<f64> {
         let mut ln_parts = [f64::NEG_INFINITY; MOST_PATCHES];
         for (cells, ln_part) in patches.runs_mut().zip(&mut ln_parts) {
@@ -237,7 +241,7 @@ impl Engine {
     }
 
     /// Refuses an observation that tells the cells apart, or that lies beyond fixed ones.
-    fn check_resolution(&self, step: usize, value: f64, filtered: &Patches) -> Result<()> {
+    fn check_resolution(&self, step: usize, value: f64, filtered: &StepFunction) -> Result<()> {
         let (Self { lattice, observation, .. }, peak) = (self, filtered.peak());
         let ln_likelihood = |cell| observation.ln_density(value, lattice.centre(cell));
         let is_steep = |cell| {
@@ -269,4 +273,23 @@ fn out_of_reach(step: usize) -> Error {
     let reason = "the data call for a state that the model had made all but impossible; allow \
         wider or heavier-tailed noise, or set a wider margin";
     Error::coarse(step, reason)
+}
+
+/// A convolution for a random walk, or else a matrix.
+fn propagator<T: Transition>(transition: &T, lattice: &Lattice) -> Result<Box<dyn Propagator>> {
+    if transition.dependence() == Dependence::RandomWalk {
+        let noise = Arc::new(transition.noise(0, lattice.origin)?);
+        return Ok(Box::new(Convolution::new(noise, *lattice)?));
+    }
+    let (is_constant, transition) =
+        (transition.dependence() == Dependence::State, transition.clone());
+    let rule: Rule = Arc::new(move |step, state| {
+        let centre = transition.centre(step, state);
+        if !centre.is_finite() {
+            let name = format!("the centre of the state at step {step}, after {state:?},");
+            return Err(Error::parameter(name, centre, "finite"));
+        }
+        Ok((centre, Arc::new(transition.noise(step, state)?)))
+    });
+    Ok(Box::new(TransitionMatrix::new(rule, is_constant, *lattice)))
 }

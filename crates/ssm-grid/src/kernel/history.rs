@@ -9,10 +9,10 @@ use ssm_core::internal::parallel;
 use ssm_core::{Error, Result};
 
 use super::backward::Backward;
-use super::patches::Patches;
+use super::step_function::StepFunction;
 
 use super::engine::{Collecting, Datum, Engine, State};
-use super::escape::{Escaped, Unobserved};
+use super::tail_mass::{TailMass, Unobserved};
 use crate::Density;
 
 /// Sizes, as numbers of cells summed over steps.
@@ -35,11 +35,11 @@ const MOST_STEPS: usize = 128;
 /// What the filter leaves of one step.
 #[derive(Default)]
 struct Record {
-    filtered: Patches,
+    filtered: StepFunction,
     /// On the same cells. Only a smoother needs it.
-    predicted: Patches,
+    predicted: StepFunction,
     collecting: Collecting,
-    escaped: Escaped,
+    escaped: TailMass,
 }
 
 /// Where the filter has come to.
@@ -55,7 +55,7 @@ struct Stretch {
     steps: Range<usize>,
     before: Position,
     /// The smoothed distribution at the last step, if any observation follows that.
-    end: Option<Patches>,
+    end: Option<StepFunction>,
     densities: Option<Vec<Density>>,
 }
 
@@ -186,7 +186,7 @@ impl History {
         stretch: &Stretch,
         records: Option<Vec<Record>>,
         mut jumps: Option<&mut Jumps>,
-    ) -> Result<(Vec<Density>, Option<Patches>)> {
+    ) -> Result<(Vec<Density>, Option<StepFunction>)> {
         let mut records = match records {
             Some(records) => records,
             None => {
@@ -211,13 +211,13 @@ impl History {
             let is_smoothed = step < self.smoothed && engine.moves_at(step);
             if is_smoothed {
                 backward.weigh(&cells, &predicted, collecting);
-                let mut before = backward.carry(&mut *engine.mover, step, earlier)?;
+                let mut before = backward.carry(&mut *engine.propagator, step, earlier)?;
                 Backward::normalize(&mut before).ok_or_else(|| lost(step))?;
                 smoothed = Some(before);
             }
-            if let Some(Jumps { size, mover, probabilities }) = &mut jumps {
+            if let Some(Jumps { size, propagator, probabilities }) = &mut jumps {
                 probabilities.push(if is_smoothed {
-                    backward.carry(&mut **mover, step, earlier)?.sum().min(1.0)
+                    backward.carry(&mut **propagator, step, earlier)?.sum().min(1.0)
                 } else {
                     engine.chance_of_jump(step, earlier, *size)?
                 });
@@ -273,8 +273,11 @@ impl History {
 
     pub(crate) fn jump_probabilities(&self, size: f64) -> Result<Vec<f64>> {
         self.each_stretch(|engine, stretch| {
-            let mut jumps =
-                Jumps { size, mover: engine.mover.copy(Some(size)), probabilities: Vec::new() };
+            let mut jumps = Jumps {
+                size,
+                propagator: engine.propagator.copy(Some(size)),
+                probabilities: Vec::new(),
+            };
             self.finish(engine, stretch, None, Some(&mut jumps))?;
             jumps.probabilities.reverse();
             Ok(jumps.probabilities)
@@ -284,7 +287,7 @@ impl History {
 
 struct Jumps {
     size: f64,
-    mover: Box<dyn super::mover::Mover>,
+    propagator: Box<dyn super::propagator::Propagator>,
     probabilities: Vec<f64>,
 }
 

@@ -5,22 +5,23 @@
 
 mod backward;
 pub(crate) mod cells;
+mod convolution;
 mod direct;
 pub(crate) mod engine;
-pub(crate) mod escape;
 mod fourier;
-mod fringe;
 pub(crate) mod history;
+mod increments;
 pub(crate) mod lattice;
 mod likelihood;
-pub(crate) mod mover;
-mod moves;
-pub(crate) mod patches;
+pub(crate) mod propagator;
 mod rounding;
-mod rows;
 mod start;
+pub(crate) mod step_function;
+pub(crate) mod stream;
+pub(crate) mod tail_mass;
+mod transition_matrix;
+mod truncation;
 pub(crate) mod vector;
-mod walk;
 mod window;
 
 use std::sync::Arc;

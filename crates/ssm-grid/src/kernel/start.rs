@@ -7,8 +7,8 @@ use super::FLOOR;
 use super::cells::Span;
 use super::engine::{Datum, Engine, State};
 use super::likelihood::Likelihood;
-use super::patches::MOST_PATCHES;
 use super::rounding::integrate;
+use super::step_function::MOST_PATCHES;
 
 /// An initial distribution is given room for its far tails up to this many margins.
 const MARGINS: i64 = 16;
@@ -39,7 +39,8 @@ impl Engine {
     /// A very wide distribution is cut to the part that can reach the first observation. That is
     /// safe only if the observation rules out the rest, as one that may be an outlier does not.
     fn initial_window(&mut self, first: Datum) -> Result<Span> {
-        let (spread, room) = (self.mover.spread(first.steps())?, MARGINS * self.lattice.margin());
+        let (spread, room) =
+            (self.propagator.spread(first.steps())?, MARGINS * self.lattice.margin());
         let Self { lattice, initial, .. } = &*self;
         let central = |tail| -> Result<Span> {
             let (lower, upper) = (initial.quantile(tail)?, initial.upper_quantile(tail)?);

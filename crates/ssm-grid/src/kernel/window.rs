@@ -6,7 +6,7 @@ use super::cells::Span;
 use super::engine::{Datum, Engine};
 use super::lattice::MAX_CELLS;
 use super::likelihood::Likelihood;
-use super::patches::{MOST_PATCHES, Patches, Windows};
+use super::step_function::{MOST_PATCHES, StepFunction, Windows};
 
 /// A forecast has no observation to bring it back, so its window has this many margins each side.
 const FORECAST_MARGINS: i64 = 4;
@@ -15,11 +15,16 @@ const NEAR_MARGINS: i64 = 8;
 
 impl Engine {
     /// Where the state `from` the step before usually goes, and where the data call it to.
-    pub(super) fn windows(&mut self, step: usize, datum: Datum, from: &Patches) -> Result<Windows> {
+    pub(super) fn windows(
+        &mut self,
+        step: usize,
+        datum: Datum,
+        from: &StepFunction,
+    ) -> Result<Windows> {
         let (mut wanted, mut reachable) = ([Span::EMPTY; MOST_PATCHES + 1], from.span().widened(1));
         for (window, cells) in wanted.iter_mut().zip(from.runs()) {
             *window = match self.moves_at(step) {
-                true => self.mover.usual(step, cells, datum.steps())?,
+                true => self.propagator.usual(step, cells, datum.steps())?,
                 false => cells.span().widened(1),
             };
             if let Datum::Missing { next: None, .. } = datum {
@@ -28,7 +33,7 @@ impl Engine {
             }
         }
         if self.moves_at(step) {
-            reachable = self.mover.reachable(from.span());
+            reachable = self.propagator.reachable(from.span());
         }
         let (reachable, is_observed) =
             (reachable.within(self.bounds), matches!(datum, Datum::Observed(_)));
@@ -54,7 +59,7 @@ impl Engine {
             let gap = span.first - windows[last].last;
             if !windows[last].is_empty()
                 && gap > NEAR_MARGINS * self.lattice.margin() + 2
-                && self.mover.jumps(gap)
+                && self.propagator.jumps(gap)
             {
                 last = (last + 1).min(MOST_PATCHES - 1);
             }

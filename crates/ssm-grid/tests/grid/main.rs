@@ -11,6 +11,9 @@ mod reference;
 mod refusals;
 #[cfg(feature = "serde")]
 mod stored;
+mod textbook;
+#[cfg(feature = "serde")]
+mod traits;
 
 use ssm_grid::distribution::{Cauchy, Distribution, Normal};
 use ssm_grid::{Measurement, Model, RandomWalk, random::stream};

@@ -35,7 +35,7 @@ pub(super) fn update_chain<E>(
     expectation: &Expectation,
     exact: bool,
 ) {
-    let Expectation { first, moves, occupancy, .. } = expectation;
+    let Expectation { first, expected_transitions, occupancy, .. } = expectation;
     match kind {
         ChainKind::Independent => {
             model.initial = occupancy / occupancy.sum();
@@ -43,11 +43,11 @@ pub(super) fn update_chain<E>(
         }
         ChainKind::FreeInitial => {
             model.initial = first / first.sum();
-            model.transition = proportions(moves, &model.transition);
+            model.transition = proportions(expected_transitions, &model.transition);
         }
         ChainKind::Stationary => {
-            let guess = proportions(moves, &model.transition);
-            let counts = Counts { first, moves };
+            let guess = proportions(expected_transitions, &model.transition);
+            let counts = Counts { first, expected_transitions };
             let next = if exact { counts.maximize(guess, &model.transition) } else { Some(guess) };
             if let Some(next) = next.and_then(|next| Some((counts.value(&next)?.1, next))) {
                 (model.initial, model.transition) = next;
@@ -56,25 +56,33 @@ pub(super) fn update_chain<E>(
     }
 }
 
-/// Each row of `moves` over its sum. A state that is never left keeps its `current` row.
-fn proportions(moves: &Array2<f64>, current: &Array2<f64>) -> Array2<f64> {
-    let sums = moves.sum_axis(Axis(1));
-    Array2::from_shape_fn(moves.raw_dim(), |(i, j)| {
-        if sums[i] > f64::MIN_POSITIVE { moves[[i, j]] / sums[i] } else { current[[i, j]] }
+/// Each row of `expected_transitions` over its sum. A state that is never left keeps its `current` row.
+fn proportions(expected_transitions: &Array2<f64>, current: &Array2<f64>) -> Array2<f64> {
+    let sums = expected_transitions.sum_axis(Axis(1));
+    Array2::from_shape_fn(expected_transitions.raw_dim(), |(i, j)| {
+        if sums[i] > f64::MIN_POSITIVE {
+            expected_transitions[[i, j]] / sums[i]
+        } else {
+            current[[i, j]]
+        }
     })
 }
 
 /// The chain's share of the expected complete-data log-likelihood, for a stationary chain.
 struct Counts<'a> {
     first: &'a Array1<f64>,
-    moves: &'a Array2<f64>,
+    expected_transitions: &'a Array2<f64>,
 }
 
 impl Counts<'_> {
     /// Its value and the stationary distribution, if both are defined.
     fn value(&self, transition: &Array2<f64>) -> Option<(f64, Array1<f64>)> {
         let stationary = chain::stationary(transition).ok()?;
-        let pairs = self.moves.iter().zip(transition).chain(self.first.iter().zip(&stationary));
+        let pairs = self
+            .expected_transitions
+            .iter()
+            .zip(transition)
+            .chain(self.first.iter().zip(&stationary));
         let value: f64 =
             pairs.filter(|(count, _)| **count > 1e-200).map(|(count, p)| count * p.ln()).sum();
         value.is_finite().then_some((value, stationary))
@@ -86,16 +94,17 @@ impl Counts<'_> {
         let height = |transition| self.value(transition).map(|(value, _)| value);
         let start = if height(&guess) > height(current) { &guess } else { current };
         let mut list = ParameterList::default();
-        list.push_transition(start, &self.moves.sum_axis(Axis(1)));
+        list.push_transition(start, &self.expected_transitions.sum_axis(Axis(1)));
 
         let evaluate = |values: &[f64], gradient: &mut [f64]| {
             let transition = allocate::matrix(values.to_vec(), states).ok()?;
             let (value, stationary) = self.value(&transition)?;
-            let slopes = stationary_score(&transition, &stationary, self.moves, self.first)?;
+            let slopes =
+                stationary_score(&transition, &stationary, self.expected_transitions, self.first)?;
             gradient.iter_mut().zip(slopes).for_each(|(entry, slope)| *entry = slope);
             Some(value)
         };
-        let limits = Limits { gain: 1e-14 * self.moves.sum(), iterations: 50 };
+        let limits = Limits { gain: 1e-14 * self.expected_transitions.sum(), iterations: 50 };
         let found = estimate::maximize(&list.parameters, &mut |x, g| Ok(evaluate(x, g)), limits);
         allocate::matrix(found.ok()?.point, states).ok()
     }

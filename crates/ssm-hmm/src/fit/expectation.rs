@@ -19,7 +19,7 @@ pub(super) struct Expectation<'a> {
     /// The number of sequences that begin in each state.
     pub(super) first: Array1<f64>,
     /// The number of moves from each state to each state.
-    pub(super) moves: Array2<f64>,
+    pub(super) expected_transitions: Array2<f64>,
     /// The number of observations from each state.
     pub(super) occupancy: Array1<f64>,
     /// The weight of each observation under each state.
@@ -32,18 +32,19 @@ impl<'a> Expectation<'a> {
             data,
             log_likelihood: f64::NEG_INFINITY,
             first: Array1::zeros(states),
-            moves: Array2::zeros((states, states)),
+            expected_transitions: Array2::zeros((states, states)),
             occupancy: Array1::zeros(states),
             weights: Columns::new(data.sequences.steps(), states)?,
         })
     }
 
     pub(super) fn update(&mut self, model: &Hmm<impl Emission>) -> Result<()> {
-        let Self { first, moves, weights, .. } = self;
+        let Self { first, expected_transitions, weights, .. } = self;
         first.fill(0.0);
-        moves.fill(0.0);
+        expected_transitions.fill(0.0);
         self.log_likelihood = model.total(self.data.sequences, |problem, _| {
-            let (log_likelihood, start) = (problem.expect(weights, moves)?, problem.first_index);
+            let (log_likelihood, start) =
+                (problem.expect(weights, expected_transitions)?, problem.first_index);
             first.indexed_iter_mut().for_each(|(state, count)| *count += weights.of(state)[start]);
             Ok(log_likelihood)
         })?;
@@ -51,7 +52,7 @@ impl<'a> Expectation<'a> {
             self.drop_missing_steps();
         } else {
             // Each step is a first one or the end of a move, so the weights need not be read again.
-            self.occupancy = self.moves.sum_axis(Axis(0)) + &self.first;
+            self.occupancy = self.expected_transitions.sum_axis(Axis(0)) + &self.first;
         }
         Ok(())
     }

@@ -129,14 +129,14 @@ impl<E: Estimable> Layout<E> {
                 ndarray::aview_mut1(slopes).assign(&along);
             }
         }
-        let Expectation { first, moves, occupancy, .. } = &*expectation;
+        let Expectation { first, expected_transitions, occupancy, .. } = &*expectation;
         let by_chain: Vec<f64> = match self.kind {
             ChainKind::Stationary => {
-                stationary_score(&model.transition, &model.initial, moves, first)?
+                stationary_score(&model.transition, &model.initial, expected_transitions, first)?
                     .into_iter()
                     .collect()
             }
-            ChainKind::FreeInitial => score(moves, &model.transition)
+            ChainKind::FreeInitial => score(expected_transitions, &model.transition)
                 .into_iter()
                 .chain(score(first, &model.initial))
                 .collect(),
@@ -160,12 +160,12 @@ fn score<D: ndarray::Dimension>(
 pub(super) fn stationary_score(
     transition: &Array2<f64>,
     stationary: &Array1<f64>,
-    moves: &Array2<f64>,
+    expected_transitions: &Array2<f64>,
     first: &Array1<f64>,
 ) -> Option<Array2<f64>> {
     let through_start =
         chain::pull_back_stationary(transition, stationary, &score(first, stationary))?;
-    Some(score(moves, transition) + through_start)
+    Some(score(expected_transitions, transition) + through_start)
 }
 
 /// Joins lists of parameters, keeping their sets of probabilities apart.

@@ -143,16 +143,16 @@ impl Lattice {
         &self,
         transition: &Array2<f64>,
         output: &mut Vec<f64>,
-        mut moves: Option<&mut Array2<f64>>,
+        mut expected_transitions: Option<&mut Array2<f64>>,
     ) -> f64 {
         let ln_transition = transition.mapv(f64::ln);
         let [mut message, mut ln_smoothed] = [(); 2].map(|()| vec![0.0; self.states]);
         for step in 0..self.ln_future.len() / self.states {
             self.message(step, &mut message);
-            if let Some(moves) = moves.as_mut().filter(|_| step > 0) {
+            if let Some(expected_transitions) = expected_transitions.as_mut().filter(|_| step > 0) {
                 // `ln_smoothed` still describes the step before.
                 let ln_future = &self.ln_future[self.span(step - 1)];
-                for ((i, j), count) in moves.indexed_iter_mut() {
+                for ((i, j), count) in expected_transitions.indexed_iter_mut() {
                     if ln_smoothed[i].is_finite() && transition[[i, j]] > 0.0 {
                         let ln_move = message[j] - ln_future[i] + ln_transition[[i, j]];
                         *count += (ln_smoothed[i] + ln_move).exp();

@@ -106,16 +106,20 @@ impl<'a> Problem<'a> {
     }
 
     /// Writes the smoothed probabilities to this sequence's steps of `weights`, and adds the
-    /// expected number of each move to `moves`. Returns the log-likelihood.
+    /// expected number of each move to `expected_transitions`. Returns the log-likelihood.
     ///
     /// It spoils a few later steps, so sequences must be taken in order.
-    pub(crate) fn expect(&self, weights: &mut Columns, moves: &mut Array2<f64>) -> Result<f64> {
+    pub(crate) fn expect(
+        &self,
+        weights: &mut Columns,
+        expected_transitions: &mut Array2<f64>,
+    ) -> Result<f64> {
         let table = &mut Table::Columns(weights, self.first_index);
-        if let Some(log_likelihood) = self.scaled_smooth(table, Some(moves)) {
+        if let Some(log_likelihood) = self.scaled_smooth(table, Some(expected_transitions)) {
             return Ok(log_likelihood);
         }
         let (lattice, mut rows) = (logarithmic::Lattice::new(self)?, Vec::new());
-        let log_likelihood = lattice.smooth(self.transition, &mut rows, Some(moves));
+        let log_likelihood = lattice.smooth(self.transition, &mut rows, Some(expected_transitions));
         for state in 0..self.states() {
             let column = weights.of_mut(state)[self.first_index..].iter_mut();
             column.zip(rows.chunks_exact(self.states())).for_each(|(p, row)| *p = row[state]);
@@ -141,9 +145,13 @@ impl<'a> Problem<'a> {
         with_row_type!(self.level, self.states(), simd, R => scaled::forward::<_, R>(simd, self, history))
     }
 
-    fn scaled_smooth(&self, table: &mut Table, moves: Option<&mut Array2<f64>>) -> Option<f64> {
+    fn scaled_smooth(
+        &self,
+        table: &mut Table,
+        expected_transitions: Option<&mut Array2<f64>>,
+    ) -> Option<f64> {
         let forward = self.scaled_forward(Some(table))?;
-        with_row_type!(self.level, self.states(), simd, R => scaled::backward::<_, R>(simd, self, table, moves));
+        with_row_type!(self.level, self.states(), simd, R => scaled::backward::<_, R>(simd, self, table, expected_transitions));
         Some(forward.log_likelihood)
     }
 

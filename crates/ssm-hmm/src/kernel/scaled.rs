@@ -95,13 +95,13 @@ fn normalize<S: Simd, V: SimdFloat<S, Element = f64>>(vectors: &mut [V]) -> f64 
 /// γ_t = α_t ∘ Γ r, where r = γ_{t+1} / (α_t Γ).
 ///
 /// That needs no emissions and no second array. The expected number of moves from i to j, added
-/// to `moves`, is Γ_ij times the sum of α_t(i) r(j).
+/// to `expected_transitions`, is Γ_ij times the sum of α_t(i) r(j).
 #[inline(always)]
 pub(super) fn backward<S: Simd, R: Row<S>>(
     simd: S,
     problem: &Problem,
     history: &mut Table,
-    moves: Option<&mut Array2<f64>>,
+    expected_transitions: Option<&mut Array2<f64>>,
 ) {
     let (states, width) = (problem.states(), R::width(problem.states()));
     let transition =
@@ -136,7 +136,7 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
                 share.store_slice(values);
                 ratio.as_mut()[k] = share * future.as_ref()[k];
             }
-            if moves.is_some() {
+            if expected_transitions.is_some() {
                 flows.add_outer_product(row, &ratio);
             }
             transposed.weigh_and_premultiply(ratio_values, &mut future);
@@ -155,8 +155,8 @@ pub(super) fn backward<S: Simd, R: Row<S>>(
         history.close::<S, R>(simd, first, buffer);
     }
 
-    if let Some(moves) = moves {
-        for ((i, j), count) in moves.indexed_iter_mut() {
+    if let Some(expected_transitions) = expected_transitions {
+        for ((i, j), count) in expected_transitions.indexed_iter_mut() {
             *count += problem.transition[[i, j]] * flows.vector(i, j / R::LANES)[j % R::LANES];
         }
     }

@@ -12,6 +12,8 @@ mod standard_errors;
 mod starts;
 #[cfg(feature = "serde")]
 mod stored;
+#[cfg(feature = "serde")]
+mod traits;
 
 use ssm_hmm::Hmm;
 use ssm_hmm::distribution::{Normal, Poisson};

@@ -117,12 +117,12 @@ impl Score {
         };
         let mut pass = Backward::new(model, series, false)?;
         for step in (0..series.steps()).rev() {
-            pass.arrive(step)?;
+            pass.load_step(step)?;
             pass.observe(step, |i, slope| score.observation_noise[i * dimension + i] += slope);
             let sum = if step == 0 { &mut score.start } else { &mut score.state_noise };
             sum.add_outer(0.5, &pass.gradient, &pass.gradient);
             sum.add_scaled(-0.5, pass.marginal_curvature());
-            pass.retreat(step);
+            pass.propagate_back(step);
         }
         Ok(score)
     }

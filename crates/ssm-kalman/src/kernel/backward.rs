@@ -14,9 +14,9 @@ use super::system::{Dynamics, Measurements};
 use super::totals::Totals;
 use crate::LinearGaussian;
 
-/// The pass from the last step to the first. At each step, call [`arrive`](Self::arrive), then
+/// The pass from the last step to the first. At each step, call [`load_step`](Self::load_step), then
 /// [`smooth_state`](Self::smooth_state) if wanted, [`observe`](Self::observe) and
-/// [`retreat`](Self::retreat).
+/// [`propagate_back`](Self::propagate_back).
 pub(crate) struct Backward<'a> {
     model: &'a LinearGaussian,
     series: &'a Series<'a>,
@@ -80,7 +80,7 @@ impl<'a> Backward<'a> {
 
     /// Stands at the filtered state of `step`. If δ was folded in after it, returns the covariance
     /// that this added.
-    pub(crate) fn arrive(&mut self, step: usize) -> Result<Option<Array2<f64>>> {
+    pub(crate) fn load_step(&mut self, step: usize) -> Result<Option<Array2<f64>>> {
         self.history.reach(step)?;
         Ok((self.estimate.is_empty() && step < self.history.stretch.diffuse_end)
             .then(|| self.unfold()))
@@ -263,7 +263,7 @@ impl<'a> Backward<'a> {
     }
 
     /// Moves back through the transition into `step`: r ← T' r and N ← T' N T.
-    pub(crate) fn retreat(&mut self, step: usize) {
+    pub(crate) fn propagate_back(&mut self, step: usize) {
         self.dynamics.load(self.model, step);
         let (transposed, scratch) = (&self.dynamics.transition, &mut self.scratch[0]);
         transposed.apply(

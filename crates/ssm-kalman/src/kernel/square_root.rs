@@ -5,12 +5,12 @@
 
 use super::matrix::{Matrix, add_scaled, dense_dot};
 use super::sparse::Terms;
-use crate::covariance;
+use ssm_core::internal::cholesky;
 
 /// A factor of a covariance that has already been checked.
 pub(super) fn factor_of(values: &[f64], size: usize) -> Matrix {
     let mut factor = Matrix::zeros(size);
-    factor.load(&covariance::factor(values, size).0);
+    factor.load(&cholesky::factor(values, size, 1.0).0);
     factor
 }
 

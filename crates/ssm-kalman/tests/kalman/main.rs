@@ -13,6 +13,9 @@ mod reference;
 mod refusals;
 #[cfg(feature = "serde")]
 mod stored;
+mod textbook;
+#[cfg(feature = "serde")]
+mod traits;
 
 use ndarray::Array1;
 use ssm_kalman::{Arima, Fit, LinearGaussian, Structural};

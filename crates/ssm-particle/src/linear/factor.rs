@@ -4,6 +4,7 @@
 //! serves singular ones, and nothing is subtracted, so a vast prior costs few digits.
 
 use nalgebra::{DMatrix, RowDVector};
+use ssm_core::internal::cholesky;
 use ssm_core::{Error, Result};
 
 pub(super) type Matrix = DMatrix<f64>;
@@ -43,24 +44,11 @@ impl Triangular {
 
     /// The Cholesky factor of a covariance that may be singular. `None` if it is not one.
     pub(super) fn root(covariance: &Matrix) -> Option<Self> {
-        const ROUNDING: f64 = 1e-13;
-        let (size, mut rest) = (covariance.nrows(), covariance.clone());
-        let (mut factor, mut pivots) = (Matrix::zeros(size, size), Vec::new());
-        for index in 0..size {
-            if rest[(index, index)] > ROUNDING * covariance[(index, index)] {
-                let mut column = rest.column(index) / rest[(index, index)].sqrt();
-                column.rows_mut(0, index).fill(0.0);
-                rest -= &column * column.transpose();
-                factor.set_column(pivots.len(), &column);
-                pivots.push(index);
-            }
-        }
-        let is_spent = |i: usize, j: usize| {
-            rest[(i, j)].abs() <= 1e-6 * covariance[(i, i)].sqrt() * covariance[(j, j)].sqrt()
-        };
-        let is_covariance = covariance.iter().all(|entry| entry.is_finite())
-            && (0..size).all(|i| (0..size).all(|j| is_spent(i, j)));
-        is_covariance.then(|| Self { factor: factor.columns(0, pivots.len()).into(), pivots })
+        // A spurious rank would give a singular state a density, so rounding is judged generously.
+        let size = covariance.nrows();
+        let (factor, holds) = cholesky::factor(covariance.transpose().as_slice(), size, 10.0);
+        let is_covariance = holds && covariance.iter().all(|entry| entry.is_finite());
+        is_covariance.then(|| Self::of(&Matrix::from_row_slice(size, size, &factor)))
     }
 
     /// The same, for one that a user gave.

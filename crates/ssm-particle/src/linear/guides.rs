@@ -5,7 +5,7 @@ use ssm_core::{Error, Result};
 use super::approximate::StandIn;
 use super::factor::{Conditioned, Matrix, Split, Triangular, beside};
 use super::plan::BackwardStep;
-use super::small::{Affine, Bell, Square, ln_kernel, minus, plus};
+use super::small::{Affine, GaussianDensity, Square, ln_kernel, minus, plus};
 use super::steered::Steered;
 use super::{Density, Linear, Variant};
 use crate::proposal::{Backward, Bridge, Guide, Pairs, Step, Swarm};
@@ -66,8 +66,12 @@ impl<const D: usize, O: Density, K> Linear<D, O, K> {
     }
 
     /// The artificial prior's density of the particles of a backward step.
-    fn bell(&self, step: &BackwardStep) -> Bell<D> {
-        if self.variant == Variant::FlatPrior { Bell::flat() } else { Bell::new(&step.particles) }
+    fn gaussian(&self, step: &BackwardStep) -> GaussianDensity<D> {
+        if self.variant == Variant::FlatPrior {
+            GaussianDensity::flat()
+        } else {
+            GaussianDensity::new(&step.particles)
+        }
     }
 }
 
@@ -87,8 +91,8 @@ impl<const D: usize, O: Density, K: Sync> Backward for Linear<D, O, K> {
         ln_densities: &mut [f64],
     ) -> Result<()> {
         let here = &self.backward_plan(step.steps)?[step.index];
-        let (bell, mean) = (self.bell(here), array(&here.mean));
-        batch::update(ln_densities, states, |_, state| bell.ln_density(minus(state, mean)));
+        let (gaussian, mean) = (self.gaussian(here), array(&here.mean));
+        batch::update(ln_densities, states, |_, state| gaussian.ln_density(minus(state, mean)));
         Ok(())
     }
 
@@ -110,11 +114,11 @@ impl<const D: usize, O: Density, K: Sync> Backward for Linear<D, O, K> {
             return Err(Error::undefined("a backward filter with a flat prior", reason));
         }
         let wide = Triangular { factor: &here.prior.factor * WIDENING, ..here.prior.clone() };
-        let bell = Bell::new(&wide);
+        let gaussian = GaussianDensity::new(&wide);
         self.steer(
             (step.index, step.value),
             mean,
-            (&wide.factor, |state| bell.ln_density(minus(state, back.to))),
+            (&wide.factor, |state| gaussian.ln_density(minus(state, back.to))),
             swarm,
         )
     }
@@ -152,7 +156,7 @@ impl<const D: usize, O: Density, K: Sync> Bridge for Linear<D, O, K> {
 
         // The misfit of a pair, as standard normals, is the sum of a part from each particle.
         let (forward_mean, prior, next_mean) =
-            (self.forward_mean(), self.bell(later), array(&later.mean));
+            (self.forward_mean(), self.gaussian(later), array(&later.mean));
         let (here_mean, gain) = (array(&here.mean), Square::new(&between.gain));
         let (whiten, whiten_forward) =
             (Square::new(&between.whiten), Square::new(&-(&between.whiten * &slope)));

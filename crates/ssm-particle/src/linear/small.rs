@@ -95,12 +95,12 @@ impl<const D: usize> Noise<D> {
 
 /// The density of a Gaussian with mean zero, on the subspace that it fills.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bell<const D: usize> {
+pub(super) struct GaussianDensity<const D: usize> {
     pub(super) whiten: Square<D>,
     ln_peak: f64,
 }
 
-impl<const D: usize> Bell<D> {
+impl<const D: usize> GaussianDensity<D> {
     pub(super) fn new(root: &Triangular) -> Self {
         let (whiten, ln_volume) = root.whitening(D);
         let ln_peak = -ln_volume - 0.5 * root.rank() as f64 * std::f64::consts::TAU.ln();

@@ -7,7 +7,7 @@ use ssm_core::internal::check;
 use ssm_core::{Error, Result};
 
 use super::factor::{Matrix, Triangular};
-use super::small::{Affine, Bell, Noise, Square, matrix};
+use super::small::{Affine, GaussianDensity, Noise, Square, matrix};
 
 /// The mean and the covariance of the state at step 0.
 ///
@@ -57,8 +57,8 @@ pub(super) struct Parts<const D: usize> {
     pub(super) start_factor: Matrix,
     pub(super) start_mean: [f64; D],
     pub(super) next: Affine<D>,
-    pub(super) noise: Bell<D>,
-    pub(super) start: Bell<D>,
+    pub(super) noise: GaussianDensity<D>,
+    pub(super) start: GaussianDensity<D>,
     /// At step 0, and at the others.
     pub(super) draws: [Noise<D>; 2],
 }
@@ -86,8 +86,8 @@ impl<const D: usize, K> LinearState<D, K> {
             transition: matrix(&transition),
             start_mean: start.mean,
             next: Affine { from: [0.0; D], slope: Square::new(&matrix(&transition)), to: [0.0; D] },
-            noise: Bell::new(&noise),
-            start: Bell::new(&first),
+            noise: GaussianDensity::new(&noise),
+            start: GaussianDensity::new(&first),
             draws: [Noise::new(&first.factor), Noise::new(&noise.factor)],
             noise_factor: noise.factor,
             start_factor: first.factor,

@@ -14,6 +14,9 @@ mod resampling;
 mod smoothers;
 #[cfg(feature = "serde")]
 mod stored;
+mod textbook;
+#[cfg(feature = "serde")]
+mod traits;
 mod walk;
 
 use ndarray::{Array1, Array2, Axis};

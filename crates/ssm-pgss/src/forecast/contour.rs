@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_PI_8, PI, TAU};
 use num_complex::Complex64;
 use ssm_core::internal::{Wide, root};
 
-use super::outlook::{Ahead, exp_m1};
+use super::generating_function::{Ahead, exp_m1};
 
 /// The integrand is analytic for a turn of π/8 either way, so the trapezoid rule errs by about
 /// exp(−2π (π/8) / `SPACING`).

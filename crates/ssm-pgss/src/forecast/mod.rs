@@ -1,7 +1,7 @@
 //! The distribution of future counts.
 
 mod contour;
-mod outlook;
+mod generating_function;
 mod prediction;
 
 pub use prediction::Prediction;
@@ -17,7 +17,7 @@ use ssm_core::{Predictive, Result};
 use crate::filter::Track;
 use crate::step::Position;
 use crate::{Horizon, Model};
-use outlook::{Ahead, Outlook};
+use generating_function::{Ahead, GeneratingFunction};
 
 /// The exact distribution of the count at each of the next steps, with no simulation.
 ///
@@ -42,8 +42,8 @@ use outlook::{Ahead, Outlook};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
-    /// The outlook under each discount, after the log of its probability. There is at least one.
-    parts: Arc<[(f64, Outlook)]>,
+    /// The future under each discount, after the log of its probability. There is at least one.
+    parts: Arc<[(f64, GeneratingFunction)]>,
 }
 
 impl Forecast {
@@ -54,8 +54,9 @@ impl Forecast {
         tracks: impl IntoIterator<Item = (f64, Track)>,
     ) -> Result<Self> {
         let steps = position.ahead(model, horizon)?;
-        let part =
-            |(ln_weight, track)| Ok((ln_weight, Outlook::new(&track, position.steps, &steps)?));
+        let part = |(ln_weight, track)| {
+            Ok((ln_weight, GeneratingFunction::new(&track, position.steps, &steps)?))
+        };
         Ok(Self { parts: tracks.into_iter().map(part).collect::<Result<_>>()? })
     }
 
@@ -127,9 +128,9 @@ impl Forecast {
         let tail = 0.5 * (1.0 - check::level(level)?);
         let has_collapsed = |&index: &usize| {
             let [mut zero, mut more, mut steady_zero, mut steady_more] = [0.0; 4];
-            for (ln_weight, outlook) in self.parts.iter() {
-                let (weight, law) = (ln_weight.exp(), outlook.ahead(index));
-                let size = outlook.steady_size();
+            for (ln_weight, future) in self.parts.iter() {
+                let (weight, law) = (ln_weight.exp(), future.ahead(index));
+                let size = future.steady_size();
                 let steady = size * (law.mean() / size).ln_1p();
                 let surprise = law.surprise_of_zero().value();
                 zero += weight * (-surprise).exp();
@@ -178,7 +179,7 @@ impl Forecast {
         check::positive("draws", draws as f64)?;
         let mut counts = allocate::room("draws", draws, self.horizon())?;
         for _ in 0..draws {
-            counts.extend(self.draw_outlook(&mut rng).path(&mut rng));
+            counts.extend(self.draw_part(&mut rng).path(&mut rng));
         }
         Ok(allocate::matrix(counts, self.horizon())?.reversed_axes())
     }
@@ -195,12 +196,12 @@ impl Forecast {
     ) -> Result<Array1<f64>> {
         check::positive("draws", draws as f64)?;
         let mut totals: Vec<f64> = allocate::room("draws", draws, 1)?;
-        totals.extend((0..draws).map(|_| self.draw_outlook(&mut rng).path(&mut rng).sum::<f64>()));
+        totals.extend((0..draws).map(|_| self.draw_part(&mut rng).path(&mut rng).sum::<f64>()));
         Ok(totals.into())
     }
 
     fn laws(&self, index: usize) -> impl Iterator<Item = (f64, Ahead<'_>)> {
-        self.parts.iter().map(move |(ln_weight, outlook)| (*ln_weight, outlook.ahead(index)))
+        self.parts.iter().map(move |(ln_weight, future)| (*ln_weight, future.ahead(index)))
     }
 
     /// The mean and the variance at one step.
@@ -212,7 +213,7 @@ impl Forecast {
         (mean, average(&|law| law.variance() + (law.mean() - mean).powi(2)))
     }
 
-    fn draw_outlook(&self, rng: &mut dyn RngCore) -> &Outlook {
+    fn draw_part(&self, rng: &mut dyn RngCore) -> &GeneratingFunction {
         let mut left: f64 = rng.random();
         let chosen = self.parts.iter().find(|(ln_weight, _)| {
             left -= ln_weight.exp();

@@ -12,7 +12,7 @@ use ssm_core::special::{ln_1m_exp, ln_add_exp, normal_quantile_from_ln};
 
 use super::Forecast;
 use super::contour::{Contour, Target};
-use super::outlook::Ahead;
+use super::generating_function::Ahead;
 
 /// The relative error allowed to a probability that should equal the one asked for.
 const SLACK: f64 = 1e-11;
@@ -204,6 +204,6 @@ impl Distribution for Prediction {
     }
 
     fn sample(&self, rng: &mut dyn RngCore) -> f64 {
-        self.forecast.draw_outlook(rng).path(rng).nth(self.index).unwrap_or(0.0)
+        self.forecast.draw_part(rng).path(rng).nth(self.index).unwrap_or(0.0)
     }
 }

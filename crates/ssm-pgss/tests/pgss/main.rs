@@ -10,6 +10,7 @@ mod reference;
 mod refusals;
 mod smoothing;
 mod stored;
+mod traits;
 
 use ssm_pgss::Model;
 use ssm_pgss::distribution::Gamma;

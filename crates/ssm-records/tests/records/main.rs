@@ -8,6 +8,8 @@ mod quadrature;
 mod reference;
 #[cfg(feature = "serde")]
 mod stored;
+#[cfg(feature = "serde")]
+mod traits;
 
 use ndarray::Array1;
 use ssm_records::{Direction, Prior, Records};

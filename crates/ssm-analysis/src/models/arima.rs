@@ -1,0 +1,137 @@
+//! Seasonal ARIMA models.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use ssm_core::distribution::{Distribution, Normal};
+use ssm_core::{Criterion, Steps};
+use ssm_kalman::Fit;
+use ssm_table::TimeSeries;
+use ssm_table::internal::set;
+
+use super::linear::{self, Linear};
+use super::shape::{ArimaShape, Shape};
+use crate::answers::{Band, InSample, Ranking};
+use crate::family::{Context, Estimated, Family, State, Stored, Takes};
+use crate::{Options, Result, limits};
+
+/// The highest orders that a search can reach, and so the most states that it can need.
+const SEARCHED: [[usize; 3]; 2] = [[5, 2, 5], [2, 1, 2]];
+
+/// A regression with seasonal ARIMA errors, of given orders or of those with the lowest AICc.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Arima {
+    /// p, d and q: autoregressive lags, differences and moving-average lags. With no difference the
+    /// model has a mean. `None` searches for them.
+    pub order: Option<[usize; 3]>,
+    /// P, D and Q: the same in steps of the season.
+    pub seasonal: Option<[usize; 3]>,
+    /// The steps in a seasonal cycle, such as 12 for months.
+    pub season: Option<usize>,
+    /// Adds a steady change at each step, to a model with one difference.
+    pub drift: bool,
+}
+
+impl Arima {
+    /// The model asked for, or else the largest that the search could choose.
+    fn shape(&self) -> ArimaShape {
+        let searched =
+            if self.order.is_none() && self.season.is_some() { SEARCHED[1] } else { [0; 3] };
+        let (order, seasonal) =
+            (self.order.unwrap_or(SEARCHED[0]), self.seasonal.unwrap_or(searched));
+        let has_constant = self.drift || order[1] + seasonal[1] == 0;
+        ArimaShape { order, seasonal, season: self.season.unwrap_or(1), has_constant }
+    }
+
+    fn search(
+        &self,
+        steps: &Steps,
+        context: &Context,
+    ) -> Result<(Fit<ssm_kalman::Arima>, Option<Ranking>)> {
+        let search = ssm_kalman::Arima::auto().period(self.season.unwrap_or(1));
+        let search = steps
+            .regressors()
+            .iter()
+            .fold(search, |search, &(name, values)| search.regressor(name, values));
+        let selection =
+            search.seed(context.options.seed).progress(context.progress()).fit(steps.values())?;
+        let ranking = Ranking::of(selection.comparison(), Criterion::Aicc);
+        Ok((selection.into_chosen(), ranking))
+    }
+}
+
+impl Family for Arima {
+    fn takes(&self) -> Takes {
+        linear::TAKES
+    }
+
+    fn check(&self, _: &Options) -> Result<()> {
+        let Self { order, seasonal, season, drift } = *self;
+        limits::check_range("order", order.into_iter().flatten(), 0..=limits::LINEAR_STATES)?;
+        limits::check_range("seasonal", seasonal.into_iter().flatten(), 0..=limits::LINEAR_STATES)?;
+        limits::check_range("season", season, 2..=limits::LINEAR_STATES)?;
+        match (order.is_some(), seasonal.is_some(), season.is_some()) {
+            (true, false, true) => bail!(
+                Usage,
+                "with ",
+                set("order"),
+                ", ",
+                set("season"),
+                " needs ",
+                set("seasonal"),
+                " P,D,Q"
+            ),
+            (false, true, _) | (_, true, false) => {
+                bail!(Usage, set("seasonal"), " needs ", set("order"), " and ", set("season"))
+            }
+            _ => {}
+        }
+        ensure!(!drift || order.is_some(), Usage, set("drift"), " needs ", set("order"));
+        ensure!(
+            !drift || self.shape().differences() == 1,
+            Usage,
+            set("drift"),
+            " needs exactly one difference"
+        );
+        Ok(())
+    }
+
+    fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
+        let (asked, options, regressors) =
+            (self.shape(), context.options, steps.regressors().len());
+        // A search may choose far fewer states than the most that it could.
+        let keeps_all = context.wants_detail && self.order.is_some();
+        linear::check_size(asked.states() + regressors, steps, options, keeps_all)?;
+        let (fit, ranking) = if self.order.is_some() {
+            let specification = asked.specification(steps).seed(options.seed);
+            (specification.progress(context.progress()).fit(steps.values())?, None)
+        } else {
+            self.search(steps, context)?
+        };
+        let shape = ArimaShape::of(&fit, regressors);
+        linear::check_size(shape.states(), steps, options, context.wants_detail)?;
+
+        let (mut fitted, filtered) = linear::estimated(fit, Shape::Arima(shape), steps, context)?;
+        if context.wants_detail {
+            let z = Normal::new(0.0, 1.0)?.interval(context.options.level)?.1;
+            let mean = filtered.predictions.means.column(0).to_owned();
+            let reach = filtered.predictions.variances().column(0).sqrt() * z;
+            fitted.in_sample = Some(InSample {
+                label: "One-step forecast",
+                fitted: Band::new(mean.clone(), (&mean - &reach, &mean + &reach)),
+                residuals: filtered.standardized_innovations.into_iter().collect(),
+                states: Vec::new(),
+            });
+        }
+        Ok(Estimated { ranking, ..fitted })
+    }
+
+    fn lacks_season(&self) -> bool {
+        self.season.is_none() && self.order.is_none()
+    }
+
+    fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
+        Linear::restore(tag, state)
+    }
+}

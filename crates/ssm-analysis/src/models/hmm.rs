@@ -1,0 +1,225 @@
+//! Hidden Markov models.
+
+use std::ops::RangeInclusive;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use ssm_core::distribution::{Distribution, Gamma, NegativeBinomial, Normal, Poisson};
+use ssm_core::{Criterion, PseudoResidual, Steps};
+use ssm_hmm::emission::Estimable;
+use ssm_hmm::{ChainKind, Filter, Specification};
+use ssm_table::internal::set;
+use ssm_table::{TimeSeries, message};
+
+use crate::answers::{Band, Curve, InSample, Ranking};
+use crate::checks::CHECKED_STEPS;
+use crate::family::{Context, Estimated, Family, Live, State, Stored};
+use crate::{Options, Result, limits};
+
+/// Whole numbers that average more than this are seldom as tight as Poisson counts.
+const LARGEST_POISSON_MEAN: f64 = 50.0;
+
+/// A series that switches between regimes: a hidden Markov model (Zucchini and MacDonald 2009).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Hmm {
+    /// The law of the values in each state. `None` takes Poisson for counts that average 50 or less,
+    /// or else Gaussian.
+    pub family: Option<Emission>,
+    /// The numbers of states to compare. The default is 1 to 4.
+    pub states: RangeInclusive<usize>,
+    /// How the states follow one another.
+    pub chain: Chain,
+    /// What chooses among the numbers of states. The default is BIC.
+    pub criterion: Criterion,
+}
+
+impl Default for Hmm {
+    fn default() -> Self {
+        Self { family: None, states: 1..=4, chain: Chain::default(), criterion: Criterion::Bic }
+    }
+}
+
+/// The law of the values in each hidden state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Emission {
+    /// Counts.
+    Poisson,
+    /// Counts that scatter more widely.
+    NegativeBinomial,
+    /// Any numbers.
+    Gaussian,
+    /// Numbers above zero.
+    Gamma,
+}
+
+/// How hidden states follow one another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Chain {
+    /// A Markov chain that starts in its stationary distribution.
+    #[default]
+    Stationary,
+    /// One whose initial distribution is estimated too.
+    Free,
+    /// No dependence: a mixture.
+    Independent,
+}
+
+/// An emission that is offered here.
+trait Offered: Estimable + Distribution + Serialize + DeserializeOwned + 'static {
+    const TAG: &'static str;
+}
+
+impl Offered for Poisson {
+    const TAG: &'static str = "poisson_hmm";
+}
+
+impl Offered for NegativeBinomial {
+    const TAG: &'static str = "negative_binomial_hmm";
+}
+
+impl Offered for Normal {
+    const TAG: &'static str = "gaussian_hmm";
+}
+
+impl Offered for Gamma {
+    const TAG: &'static str = "gamma_hmm";
+}
+
+impl Family for Hmm {
+    fn check(&self, options: &Options) -> Result<()> {
+        let (least, most) = self.states.clone().into_inner();
+        limits::check_range("states", [least, most], 1..=limits::HIDDEN_STATES)?;
+        ensure!(
+            least <= most,
+            Usage,
+            set("states"),
+            " must run upward, but is from {least} to {most}"
+        );
+        let is_discrete =
+            matches!(self.family, Some(Emission::Poisson | Emission::NegativeBinomial));
+        ensure!(
+            !(options.log && is_discrete),
+            Usage,
+            set("log"),
+            " does not go with a family of counts"
+        );
+        Ok(())
+    }
+
+    fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
+        let values = steps.values().values();
+        limits::check_cells(values.len(), *self.states.end(), || {
+            message!("give fewer ", set("states"))
+        })?;
+        let present = || values.iter().filter(|value| !value.is_nan());
+        let are_small_counts = || {
+            present().all(|&value| value >= 0.0 && value.fract() == 0.0)
+                && present().sum::<f64>() <= LARGEST_POISSON_MEAN * present().count() as f64
+        };
+        let is_poisson = !context.options.log && are_small_counts();
+        match self.family.unwrap_or(if is_poisson { Emission::Poisson } else { Emission::Gaussian })
+        {
+            Emission::Poisson => self.select(ssm_hmm::Hmm::poisson(1), values, context),
+            Emission::NegativeBinomial => {
+                self.select(ssm_hmm::Hmm::negative_binomial(1), values, context)
+            }
+            Emission::Gaussian => self.select(ssm_hmm::Hmm::gaussian(1), values, context),
+            Emission::Gamma => self.select(ssm_hmm::Hmm::gamma(1), values, context),
+        }
+    }
+
+    fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
+        Filter::<Poisson>::restore(tag, state)
+            .or_else(|| Filter::<NegativeBinomial>::restore(tag, state))
+            .or_else(|| Filter::<Normal>::restore(tag, state))
+            .or_else(|| Filter::<Gamma>::restore(tag, state))
+    }
+}
+
+impl Hmm {
+    fn select<E: Offered>(
+        &self,
+        family: Specification<E>,
+        values: &[f64],
+        context: &Context,
+    ) -> Result<Estimated> {
+        let chain = match self.chain {
+            Chain::Stationary => ChainKind::Stationary,
+            Chain::Free => ChainKind::FreeInitial,
+            Chain::Independent => ChainKind::Independent,
+        };
+
+        let family = family.chain(chain).seed(context.options.seed).progress(context.progress());
+        let selection = family.select_states(self.states.clone(), values)?;
+        let fit = selection
+            .best(self.criterion)
+            .or(selection.fits().next())
+            .ok_or_else(|| error!(Data, "no model could be fitted"))?;
+
+        let checked =
+            if context.wants_detail { values } else { &values[..values.len().min(CHECKED_STEPS)] };
+        let residuals =
+            fit.model().forecast_residuals(checked).map_or_else(|_| Vec::new(), |all| all.to_vec());
+        let in_sample = context
+            .wants_detail
+            .then(|| decoded(fit.model(), values, &residuals, context.options.level))
+            .transpose()?;
+        let mut fitted =
+            Estimated::new(fit.summary().clone(), fit.clone().into_filter(), residuals);
+        (fitted.ranking, fitted.in_sample) =
+            (Ranking::of(selection.comparison(), self.criterion), in_sample);
+        if fitted.ranking.is_some() && fit.model().states() == *self.states.end() {
+            let advice = message!(
+                "the most states tried fit best; a wider ",
+                set("states"),
+                " may do better"
+            );
+            fitted.summary.warnings.push(advice.worded(context.options.wording));
+        }
+        Ok(fitted)
+    }
+}
+
+fn decoded<E: Offered>(
+    model: &ssm_hmm::Hmm<E>,
+    values: &[f64],
+    residuals: &[PseudoResidual],
+    level: f64,
+) -> Result<InSample> {
+    let mut laws = Band::of(&model.emissions().to_vec(), level)?;
+    laws.centre = model.emissions().iter().map(|law| law.mean().unwrap_or(f64::NAN)).collect();
+    let path = model.viterbi(values)?.states;
+    let mut detail = InSample::new(
+        "Mean in the likeliest state",
+        Band::from_rows(path.iter().map(|&state| laws.at(state))),
+        residuals,
+    );
+    let band = Band::line(path.iter().map(|&state| state as f64));
+    detail.states.push(Curve { name: "state".into(), band, panel: None });
+    for (state, column) in
+        model.smooth(values)?.states.probabilities.columns().into_iter().enumerate()
+    {
+        let (name, panel) =
+            (format!("probability[{state}]"), Some("Probability of each state".into()));
+        detail.states.push(Curve { name, band: Band::line(column.iter().copied()), panel });
+    }
+    Ok(detail)
+}
+
+impl<E: Offered> Stored for Filter<E> {
+    const TAG: &'static str = E::TAG;
+}
+
+impl<E: Offered> Live for Filter<E> {
+    fn explanation(&self) -> &'static str {
+        "At each step the series is in one of a few hidden states, numbered from the lowest \
+         mean. Each transition[i, j] is the probability that state i is followed by state j."
+    }
+}

@@ -1,0 +1,176 @@
+//! What structural and ARIMA models share: a Kalman filter, and how to give it new regressors.
+
+use serde::{Deserialize, Serialize};
+use ssm_core::distribution::Normal;
+use ssm_core::internal::check;
+use ssm_core::{FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
+use ssm_kalman::{Filter, Filtered, Fit};
+use ssm_table::message;
+
+use super::shape::Shape;
+use crate::checks::CHECKED_STEPS;
+use crate::family::{Context, Estimated, Live, Stored, Takes};
+use crate::{Options, Result, limits};
+
+pub(super) const TAKES: Takes = Takes { several_columns: false, exposure: false, regressors: true };
+
+/// The covariances that the residual checks may keep, if nothing else asks for them all.
+const CHECKED_CELLS: usize = 20_000_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Linear {
+    shape: Shape,
+    /// The parameters, in the order of the fit's estimates.
+    parameters: Vec<(String, f64)>,
+    regressors: Vec<String>,
+    filter: Filter,
+}
+
+/// Refuses a model that would need too much memory for `steps`, before any time goes into it.
+pub(super) fn check_size(
+    states: usize,
+    steps: &Steps,
+    options: &Options,
+    keeps_all: bool,
+) -> Result<()> {
+    let most = limits::LINEAR_STATES;
+    ensure!(states <= most, Limit, "the model has {states} states, and the limit is {most}");
+    limits::check_cells(options.horizon.unwrap_or(0), states * states, limits::shorter_horizon)?;
+    limits::check_cells(steps.count(), states, || message!("use fewer rows, or a shorter season"))?;
+    limits::check_cells(
+        if keeps_all { steps.count() } else { 0 },
+        states * states,
+        limits::less_detail,
+    )
+}
+
+/// The results of a fit, and the filter's record of the steps that were checked.
+pub(super) fn estimated<D>(
+    fit: Fit<D>,
+    shape: Shape,
+    steps: &Steps,
+    context: &Context,
+) -> Result<(Estimated, Filtered)> {
+    let (summary, values) = (fit.summary().clone(), steps.values().values());
+    let states = fit.model().states();
+    let checked =
+        (CHECKED_CELLS / (states * states)).clamp(4 * states, CHECKED_STEPS).min(values.len());
+    // A regressor that starts late leaves the first steps unable to stand alone.
+    let opening = fit.model().filter(&values[..checked]).ok();
+    let standard = Normal::new(0.0, 1.0)?;
+    let innovations = opening.iter().flat_map(|filtered| &filtered.standardized_innovations);
+    let residuals = innovations.map(|&z| PseudoResidual::new(&standard, z)).collect();
+    let filtered = match opening {
+        Some(filtered) if checked == values.len() || !context.wants_detail => filtered,
+        _ => fit.model().filter(values)?,
+    };
+
+    let parameters =
+        summary.estimates.iter().map(|estimate| (estimate.name.clone(), estimate.value)).collect();
+    let regressors = steps.regressors().iter().map(|(name, _)| name.to_string()).collect();
+    let mut linear = Linear { shape, parameters, regressors, filter: fit.into_filter() };
+    linear.forget_regressors()?;
+    Ok((Estimated::new(summary, linear, residuals), filtered))
+}
+
+impl Linear {
+    /// The filter, with matrices for the regressors of `steps`, which are matched by name.
+    fn ready_for(&self, steps: &Steps) -> ssm_core::Result<Filter> {
+        let (given, mut filter) = (steps.regressors(), self.filter.clone());
+        check::size("the number of series", 1, filter.model().dimension())?;
+        check::size("the number of regressors", self.regressors.len(), given.len())?;
+        let mut ordered = Steps::ahead(steps.count());
+        for name in &self.regressors {
+            let lacking = || {
+                ssm_core::Error::undefined(
+                    "the model",
+                    format!("the regressor \"{name}\" has no values for these steps"),
+                )
+            };
+            let (name, values) = given.iter().find(|given| given.0 == name).ok_or_else(lacking)?;
+            ordered = ordered.with_regressor(name, values)?;
+        }
+        if !given.is_empty() {
+            filter.continue_with(self.shape.model(&self.parameters, &ordered)?)?;
+        }
+        Ok(filter)
+    }
+
+    /// The matrices hold the regressors' values, which are data and so must not be saved.
+    fn forget_regressors(&mut self) -> ssm_core::Result<()> {
+        let mut names = self.regressors.iter();
+        let zeros =
+            names.try_fold(Steps::ahead(1), |steps, name| steps.with_regressor(name, &[0.0]))?;
+        self.filter = self.ready_for(&zeros)?;
+        Ok(())
+    }
+}
+
+impl OnlineFilter for Linear {
+    fn update(&mut self, steps: &Steps) -> ssm_core::Result<f64> {
+        if self.regressors.is_empty() {
+            return OnlineFilter::update(&mut self.filter, steps);
+        }
+        let mut filter = self.ready_for(steps)?;
+        let gain = filter.update_all(steps.values())?;
+        self.filter = filter;
+        self.forget_regressors().map(|()| gain)
+    }
+
+    fn forecast(&self, ahead: &Steps) -> ssm_core::Result<Box<dyn Predictive>> {
+        Ok(Box::new(self.ready_for(ahead)?.forecast(ahead.count())?))
+    }
+
+    fn residual(&self, step: &Steps) -> ssm_core::Result<PseudoResidual> {
+        self.ready_for(step)?.residual(step.value()?)
+    }
+}
+
+impl Stored for Linear {
+    const TAG: &'static str = "linear";
+}
+
+impl Live for Linear {
+    fn explanation(&self) -> &'static str {
+        match self.shape {
+            Shape::Arima(_) => {
+                "After any differencing, each value is predicted from the values (ar) and the forecast \
+                 errors (ma) before it. The variance is that of a one-step error."
+            }
+            Shape::Structural(_) => {
+                "The series is the sum of its states and noise. Each variance says how much that part \
+                 changes in a step, and zero means that it is fixed."
+            }
+        }
+    }
+
+    fn takes(&self) -> Takes {
+        TAKES
+    }
+
+    fn regressors(&self) -> Vec<String> {
+        self.regressors.clone()
+    }
+
+    fn check_update(&self, steps: usize) -> Result<()> {
+        let varying = if self.regressors.is_empty() { 0 } else { steps };
+        limits::check_cells(varying, self.filter.model().states(), || message!("use fewer rows"))
+    }
+
+    fn check_horizon(&self, horizon: usize) -> Result<()> {
+        limits::check_cells(horizon, self.filter.model().states().pow(2), limits::shorter_horizon)
+    }
+
+    fn revise(&self, summary: &mut FitSummary) -> Result<()> {
+        if let Shape::Structural(_) = self.shape {
+            let (mean, covariance) = (self.filter.mean(), self.filter.covariance());
+            let coefficients = summary.estimates.iter_mut().rev().take(self.regressors.len());
+            for (estimate, state) in coefficients.zip((0..mean.len()).rev()) {
+                (estimate.value, estimate.standard_error) =
+                    (mean[state], Some(covariance[[state, state]].sqrt()));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,79 @@
+//! Structural models.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use ssm_core::Steps;
+use ssm_kalman::Component;
+use ssm_table::TimeSeries;
+
+use super::linear::{self, Linear};
+pub use super::shape::TrendKind;
+use super::shape::{Shape, StructuralShape};
+use crate::answers::{Band, Curve, InSample};
+use crate::family::{Context, Estimated, Family, State, Stored, Takes};
+use crate::{Options, Result, limits};
+
+/// A series as the sum of a trend, a seasonal, the effects of regressors and noise (Harvey 1989).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Structural {
+    /// The kind of trend.
+    pub trend: TrendKind,
+    /// The steps in a seasonal cycle, such as 12 for months.
+    pub season: Option<usize>,
+}
+
+impl Family for Structural {
+    fn takes(&self) -> Takes {
+        linear::TAKES
+    }
+
+    fn check(&self, _: &Options) -> Result<()> {
+        limits::check_range("season", self.season, 2..=limits::LINEAR_STATES)
+    }
+
+    fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
+        let (shape, options) =
+            (StructuralShape { trend: self.trend, season: self.season }, context.options);
+        linear::check_size(
+            shape.states() + steps.regressors().len(),
+            steps,
+            options,
+            context.wants_detail,
+        )?;
+        let fit = shape
+            .specification(steps)
+            .seed(options.seed)
+            .progress(context.progress())
+            .fit(steps.values())?;
+
+        let components =
+            context.wants_detail.then(|| fit.components(steps.values())).transpose()?;
+        let (mut fitted, filtered) =
+            linear::estimated(fit, Shape::Structural(shape), steps, context)?;
+        if let Some(components) = components {
+            let band = |part: &Component| -> Result<Band> {
+                Ok(Band::new(part.mean.clone(), part.interval(options.level)?))
+            };
+            let parts = components.iter().filter(|part| part.name != "irregular");
+            fitted.in_sample = Some(InSample {
+                label: "Smoothed signal",
+                fitted: band(components.signal())?,
+                residuals: filtered.standardized_innovations.into_iter().collect(),
+                states: parts
+                    .map(|part| Ok(Curve::new(&part.name, band(part)?)))
+                    .collect::<Result<_>>()?,
+            });
+        }
+        Ok(fitted)
+    }
+
+    fn lacks_season(&self) -> bool {
+        self.season.is_none()
+    }
+
+    fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
+        Linear::restore(tag, state)
+    }
+}

@@ -1,0 +1,205 @@
+//! A file or a frame, divided into its series.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::frame::FrameSource;
+use crate::source::Source;
+use crate::{
+    Columns, Frame, Gaps, Habits, Message, Placement, Reading, Result, TimeSeries, limits,
+};
+
+/// One or many series, from a file or a [`Frame`].
+///
+/// Making it settles the columns and their spelling. The cells of a series are read only when it is
+/// asked for, so one bad series does not stop the others, and they can be read in parallel.
+pub struct Table {
+    name: String,
+    source: Arc<dyn Source>,
+    asked: Columns,
+    groups: Vec<Group>,
+    gaps: Option<Gaps>,
+    notes: Vec<Message>,
+}
+
+/// The rows of one series.
+struct Group {
+    name: Option<String>,
+    rows: Vec<u32>,
+}
+
+impl Table {
+    /// Reads a CSV, text or xlsx file.
+    ///
+    /// ```no_run
+    /// use ssm_table::{Columns, Reading, Table};
+    ///
+    /// let table = Table::read("sales.xlsx", &Columns::new().by("shop"), &Reading::default())?;
+    /// # Ok::<(), ssm_table::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it cannot be opened, or as for [`from_bytes`](Self::from_bytes).
+    #[cfg(feature = "csv")]
+    pub fn read(
+        path: impl AsRef<std::path::Path>,
+        columns: &Columns,
+        reading: &Reading,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Self::from_bytes(&name, crate::bytes::read_file(path)?, columns, reading)
+    }
+
+    /// Reads the contents of such a file. Messages and reports call it `name`.
+    ///
+    /// ```
+    /// use ssm_table::{Columns, Reading, Table};
+    ///
+    /// let text = "Flow of the Nile\n\nJahr;Wert\n1871;11,2\n1872;11,6\n1873;9,63\n";
+    /// let table = Table::from_bytes("nile", text.into(), &Columns::new(), &Reading::default())?;
+    /// assert_eq!(table.series(0)?.values()[0], [11.2, 11.6, 9.63]);
+    /// # Ok::<(), ssm_table::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is not a table, lacks a column, could be read in several ways, or is past a limit.
+    #[cfg(feature = "csv")]
+    pub fn from_bytes(
+        name: &str,
+        bytes: Vec<u8>,
+        columns: &Columns,
+        reading: &Reading,
+    ) -> Result<Self> {
+        let mut notes = Vec::new();
+        let source = crate::file::FileSource::new(bytes, columns, reading, &mut notes);
+        Self::new(name, source.map(|source| Arc::new(source) as _), columns, reading, notes)
+    }
+
+    /// Takes columns that are already in memory. See [`Frame`] for an example.
+    ///
+    /// # Errors
+    /// If there are no rows, the columns differ in length, or one is absent or of the wrong type.
+    pub fn from_frame(frame: Frame, columns: &Columns, reading: &Reading) -> Result<Self> {
+        let source = FrameSource::new(frame, columns, reading);
+        Self::new("data", source.map(|source| Arc::new(source) as _), columns, reading, Vec::new())
+    }
+
+    fn new(
+        name: &str,
+        source: Result<Arc<dyn Source>>,
+        asked: &Columns,
+        reading: &Reading,
+        notes: Vec<Message>,
+    ) -> Result<Self> {
+        match source.and_then(|source| Ok((groups(&*source)?, source))) {
+            Ok((groups, source)) => Ok(Self {
+                name: name.into(),
+                source,
+                asked: asked.clone(),
+                groups,
+                gaps: reading.gaps,
+                notes,
+            }),
+            Err(error) => Err(error.in_table(name, notes)),
+        }
+    }
+
+    /// The name of the file, or "data" for a frame.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The guesses that were made about the file, and the rows that were left out.
+    pub fn notes(&self) -> &[Message] {
+        &self.notes
+    }
+
+    /// The columns in use, as the table names them.
+    pub fn columns(&self) -> Columns {
+        let (roles, name) = (self.source.roles(), |&k: &usize| self.source.names()[k].clone());
+        Columns {
+            values: roles.values.iter().map(name).collect(),
+            by: roles.by.as_ref().map(name),
+            exposure: roles.exposure.as_ref().map(name),
+            regressors: roles.regressors.iter().map(name).collect(),
+        }
+    }
+
+    /// The columns as they were asked for.
+    #[doc(hidden)]
+    pub fn asked(&self) -> &Columns {
+        &self.asked
+    }
+
+    /// What the times are called.
+    pub fn time_name(&self) -> &str {
+        match self.source.roles().time[..] {
+            [] => "step",
+            [column] if self.source.has_header() => &self.source.names()[column],
+            _ => "time",
+        }
+    }
+
+    /// How this table is spelled, for [`Reading::habits`].
+    pub fn habits(&self) -> &Habits {
+        self.source.habits()
+    }
+
+    /// The name of each series, in the order in which they first appear. Without
+    /// [`Columns::by`] there is one series, and it has no name.
+    pub fn series_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        self.groups.iter().map(|group| group.name.as_deref())
+    }
+
+    /// The series at this position among the [`series_names`](Self::series_names).
+    ///
+    /// # Errors
+    /// If there is no such series, a cell is not valid, or the times repeat or keep to no calendar.
+    pub fn series(&self, index: usize) -> Result<TimeSeries> {
+        self.series_with(index, Placement::default())
+    }
+
+    /// The same, for a series that continues an earlier one or need not be evenly spaced.
+    ///
+    /// # Errors
+    /// As for [`series`](Self::series), and if its times do not follow the earlier ones.
+    pub fn series_with(&self, index: usize, placement: Placement) -> Result<TimeSeries> {
+        let count = self.groups.len();
+        let Some(Group { name, rows }) = self.groups.get(index) else {
+            bail!(Column, "there is no series at index {index}; the table has {count}");
+        };
+        if let Some(by) = self.source.roles().by.filter(|_| name.as_deref() == Some("")) {
+            bail!(Value, self.source.place(rows[0] as usize, by), ": the series has no name");
+        }
+        let gaps = self.gaps.or(placement.may_be_uneven.then_some(Gaps::Ignore));
+        TimeSeries::new(self.source.clone(), rows, gaps, placement)
+    }
+}
+
+fn groups(source: &dyn Source) -> Result<Vec<Group>> {
+    let Some(by) = source.roles().by else {
+        return Ok(vec![Group { name: None, rows: source.rows().map(|row| row as u32).collect() }]);
+    };
+    let (mut groups, mut positions, most) = (Vec::new(), HashMap::new(), limits::SERIES);
+    for row in source.rows() {
+        let position = *positions.entry(source.text(row, by)).or_insert_with_key(|name| {
+            groups.push(Group { name: Some(name.to_string()), rows: Vec::new() });
+            groups.len() - 1
+        });
+        ensure!(position < most, Limit, "there are more series than the limit of {most}");
+        groups[position].rows.push(row as u32);
+    }
+    Ok(groups)
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Table")
+            .field("name", &self.name)
+            .field("columns", &self.columns())
+            .field("series", &self.groups.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,386 @@
+//! The reader, from bytes to a series.
+
+use std::fmt::Write;
+
+use jiff::ToSpan;
+use jiff::civil::date;
+use proptest::prelude::*;
+use ssm_testing::seeded;
+
+use ssm_table::{Columns, Message, Reading, Table};
+
+#[derive(Debug)]
+struct Read {
+    labels: Vec<String>,
+    values: Vec<Option<f64>>,
+    /// The notes and the warnings.
+    said: String,
+}
+
+/// Words each setting as the command does.
+fn worded(message: &Message) -> String {
+    message.worded(|remedy| {
+        let value = remedy.value.as_ref().map_or_else(String::new, |value| format!(" {value}"));
+        format!("--{}{value}", remedy.setting)
+    })
+}
+
+/// `options` are settings and their values, written as flags.
+fn read(bytes: impl Into<Vec<u8>>, options: &str) -> Result<Read, String> {
+    let (mut columns, mut reading) = (Columns::new(), Reading::default());
+    for [setting, value] in options.split_whitespace().collect::<Vec<_>>().as_chunks().0 {
+        match *setting {
+            "--column" => columns = columns.column(*value),
+            "--time" => reading.time = Some(value.to_string()),
+            "--missing" => reading.missing.push(value.to_string()),
+            "--header" => reading.header = value.parse().ok(),
+            "--decimal" => reading.decimal = serde_json::from_value((*value).into()).unwrap(),
+            "--gaps" => reading.gaps = serde_json::from_value((*value).into()).unwrap(),
+            _ => panic!("no setting is called {setting}"),
+        }
+    }
+    let table = Table::from_bytes("file", bytes.into(), &columns, &reading)
+        .map_err(|error| worded(error.message()))?;
+    let series = table.series(0).map_err(|error| worded(error.message()))?;
+    Ok(Read {
+        labels: (0..series.steps()).map(|step| series.label(step)).collect(),
+        values: series.values()[0]
+            .iter()
+            .map(|value| Some(*value).filter(|value| !value.is_nan()))
+            .collect(),
+        said: table
+            .notes()
+            .iter()
+            .chain(series.warnings())
+            .map(worded)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    })
+}
+
+#[track_caller]
+fn assert_values(text: &str, options: &str, expected: &str) {
+    let read = read(text, options).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+    let expected: Vec<Option<f64>> = expected.split(' ').map(|value| value.parse().ok()).collect();
+    assert_eq!(read.values, expected, "{text:?}");
+}
+
+/// A file of these times, which are separated by bars.
+fn dated(times: &str) -> String {
+    let rows = times.split('|').zip([5, 3, 8, 4].into_iter().cycle());
+    rows.fold("when\tvalue\n".into(), |file, (time, value)| format!("{file}{time}\t{value}\n"))
+}
+
+#[test]
+fn layouts() {
+    for text in [
+        "7\n3\n9\n4",
+        "Flow of the Nile\n\nflow\n7\n3\n9\n4\n\nSource: a gauge at Aswan\n",
+        "7\r\r\n3\r\r\n9\r\r\n4\r\r\n",
+        "7\n\n3\n\n9\n\n4\n",
+        "1871,7\n1872,3\n1873,9\n1874,4\n",
+        "1 7\n2 3\n3 9\n4 4\n",
+        "Nile flow, 1871 to 1874\n1871,7\n1872,3\n1873,9\n1874,4\n",
+        "Exported,2024-03-01\nRows,4\n\nyear,flow\n1871,7\n1872,3\n1873,9\n1874,4\nTotal,23\n",
+        "# year flow\n1871 7\n1872 3\n# a dam was built in 1873\n1873 9\n1874 4\n",
+        "Month     Mean flow\nJan 1871          7\nFeb 1871          3\nMar 1871          9\nApr 1871          4\n",
+        "\"year\" \"flow\"\n\"1\" 1871 7\n\"2\" 1872 3\n\"3\" 1873 9\n\"4\" 1874 4\n",
+        ",year,flow\n0,1871,7\n1,1872,3\n2,1873,9\n3,1874,4\n",
+        "| year | flow |\n|---|---:|\n| 1871 | 7 |\n| 1872 | 3 |\n| 1873 | 9 |\n| 1874 | 4 |\n",
+        "year,flow,notes\n1871,7,a;b\n1872,3,\"two\nlines, 2\"\n1873,9,a;b\n1874,4,gauge 12 at 3 m\n",
+        "label,sales\nStore 101,7\nStore 102,3\nStore 103,9\nStore 104,4\n",
+        "site,flow\nA,7\nA,3\nA,9\nA,4\nTotal 1871-1874,23\nMax,9\n\n1) provisional\n",
+        "2023\nyear,flow\n1871,7\n1872,3\n1873,9\n1874,4\n",
+        ",0\n0,7\n1,3\n2,9\n3,4\n",
+        "Season,flow\n1874,4\n1873,9\n1872,3\n1871,7\n",
+        "a,flow\nFY1874,4\nFY1873,9\nFY1872,3\nFY1871,7\n",
+        "time,flow\n23:45,4\n23:30,9\n23:15,3\n23:00,7\n",
+        "quarter,flow\n1990-3,7\n1990-4,3\n1991-1,9\n1991-2,4\n",
+        "week,flow\n202052,7\n202053,3\n202101,9\n202102,4\n",
+        "store,flow\n# 1,7\n# 1,3\n# 1,9\n# 1,4\n",
+        "station,Jahr,Wert\n12,1871,7\n12,1872,3\n12,1873,9\n12,1874,4\n",
+        "year,month,cases\n1970,11,7\n1970,12,3\n1971,1,9\n1971,2,4\n",
+        "date,time,load\n2020-01-01,22:00,7\n2020-01-01,23:00,3\n2020-01-02,00:00,9\n2020-01-02,01:00,4\n",
+        "year,time\n1871,7\n1872,3\n1873,9\n1874,4\n",
+        "Nile, Aswan, yearly\nRuns, checked\nyear;flow\n1871;7,0\n1872;3,0\n1873;9,0\n1874;4,0\n",
+    ] {
+        assert_values(text, "", "7 3 9 4");
+    }
+}
+
+#[test]
+fn numbers() {
+    for (cells, options, expected) in [
+        ("1,5|2,25|3|-0,5", "", "1.5 2.25 3 -0.5"),
+        ("1,120|963|1,210", "", "1120 963 1210"),
+        ("1.120|963|1.210", "", "1120 963 1210"),
+        ("1.234,5|1.120|7", "", "1234.5 1120 7"),
+        ("1 234,5|1\u{a0}120|7", "", "1234.5 1120 7"),
+        ("1'234.5|12,34,567|−7|+2e1", "", "1234.5 1234567 -7 20"),
+        ("$1,200.50|-$3|$-4|0", "", "1200.5 -3 -4 0"),
+        ("5 %|7,5 %|１２%", "", "5 7.5 12"),
+        ("1,234|2,345|1,111", "--decimal comma", "1.234 2.345 1.111"),
+        ("4|NA|n/a|#N/A|-|.|NaN|null||9", "", "4 - - - - - - - - 9"),
+        ("4|-999.0|x|9", "--missing -999 --missing x", "4 - - 9"),
+    ] {
+        let rows = cells.split('|').zip(2001..).map(|(cell, year)| format!("{year};{cell}\n"));
+        assert_values(&format!("year;value\n{}", rows.collect::<String>()), options, expected);
+    }
+    assert_values("value\n1,5\n2,25\n7,5\n", "", "1.5 2.25 7.5");
+    assert_values("1,5\n7,05\n2,5\n", "", "1.5 7.05 2.5");
+    assert_values("1 120\n963\n1 210\n", "", "1120 963 1210");
+    assert_values("sales\n1,195\n2,254\n3,301\n", "--decimal point", "1195 2254 3301");
+    assert_values(&format!("{}\n24\n", "1\n3\n".repeat(6)), "", &["1 3"; 6].join(" "));
+    assert_values("2.039\n1.775\n4.001\n", "", "2.039 1.775 4.001");
+}
+
+#[test]
+fn a_missing_row_is_never_dropped() {
+    for (text, said) in [
+        ("flow\n7\n3\n\n4\n", "1 value missing, from row 4"),
+        ("flow\n7\n3\n----\n4\n", "1 value missing, from row 4"),
+        ("a,b\nx,7\nx,3\n,\nx,4\n", "1 value missing, from row 4"),
+        ("year flow\n1871 7\n1872 3\n1873\n1874 4\n", "1 value missing, from row 4"),
+        ("year,flow\n1871,7\n1872,3\n1873\n1874,4\n", "1 value missing, from row 4"),
+        ("year,flow\n1871,7\n1872,3\n1874,4\n", "1 period absent from the file, from 1873"),
+        ("year,flow\n1874,4\n1872,3\n1871,7\n", "newest first"),
+        ("year,flow\n1872,3\n1871,7\n1874,4\n", "row 3, column \"year\": \"1871\" is out of order"),
+    ] {
+        assert_values(text, "", "7 3 - 4");
+        assert!(read(text, "").unwrap().said.contains(said), "{text:?}");
+    }
+}
+
+#[test]
+fn dates() {
+    for (times, first, last) in [
+        ("Dec 1949|January 1950|feb. 1950", "1949-12", "1950-02"),
+        ("Dec-99|Jan-00|Feb-00", "1999-12", "2000-02"),
+        ("1949M12|1950M01|1950M02", "1949-12", "1950-02"),
+        ("12/1949|01/1950|2/1950", "1949-12", "1950-02"),
+        ("12.1949|01.1950|02.1950", "1949-12", "1950-02"),
+        ("49-Dec|50-Jan|50-Feb", "1949-12", "1950-02"),
+        ("2009/10|2010/11|2011/12", "2009", "2011"),
+        ("4Q1949|1Q1950|2Q1950", "1949-Q4", "1950-Q2"),
+        ("2023-09-29|2023-10-31|2023-11-30|2023-12-29", "2023-09-29", "2023-12-29"),
+        ("1949-01-01T00:00:00+01:00|1949-02-01T00:00:00+01:00", "1949-01-01", "1949-02-01"),
+        ("194912|195001|195002", "1949-12", "1950-02"),
+        ("1949年12月|1950年1月|1950年2月", "1949-12", "1950-02"),
+        ("1949.917|1950|1950.083|1950.167", "1949.917", "1950.167"),
+        ("1949Q4|1950 Q1|Q2 1950", "1949-Q4", "1950-Q2"),
+        ("2020-W52|2020-W53|2021-W01", "2020-W52", "2021-W01"),
+        ("31/01/2024|29/02/2024|31/03/2024", "2024-01-31", "2024-03-31"),
+        ("1/12/2024|1/13/2024|1/14/2024", "2024-01-12", "2024-01-14"),
+        ("01.11.1949|01.12.1949|01.01.1950|01.02.1950", "1949-11-01", "1950-02-01"),
+        ("11/1/1949|12/1/1949|1/1/1950|2/1/1950", "1949-11-01", "1950-02-01"),
+        ("Mon, 1st Jan 2024|Jan 2, 2024|03-Jan-2024", "2024-01-01", "2024-01-03"),
+        ("20240228|20240229|20240301", "2024-02-28", "2024-03-01"),
+        ("2024-01-04|2024-01-05|2024-01-08|2024-01-09", "2024-01-04", "2024-01-09"),
+        ("2024-01-01T00:00:00Z|2024-01-02 00:00|2024/01/03", "2024-01-01", "2024-01-03"),
+        (
+            "2024-03-31T01:00+01:00|2024-03-31T03:00+02:00|2024-03-31 2:00 AM",
+            "2024-03-31 00:00",
+            "2024-03-31 02:00",
+        ),
+    ] {
+        let read =
+            read(dated(times), "--time when").unwrap_or_else(|error| panic!("{times}: {error}"));
+        assert_eq!(read.labels.len(), times.split('|').count(), "{times}");
+        assert_eq!([&read.labels[0], &read.labels[read.labels.len() - 1]], [first, last]);
+    }
+}
+
+#[test]
+fn doubt_gets_the_row_the_column_and_the_option() {
+    let years =
+        |cells: [&str; 3]| format!("year;v\n1;{}\n2;{}\n3;{}\n", cells[0], cells[1], cells[2]);
+    for (text, place, option) in [
+        (years(["1,234", "2,345", "1,111"]), "row 2, column \"v\"", "--decimal"),
+        (years(["1.234", "2.345", "1.111"]), "row 2, column \"v\"", "--decimal"),
+        (years(["1.5", "2,5", "3.5"]), "row 3, column \"v\"", "--decimal"),
+        (years(["12a", "5", "3"]), "row 2, column \"v\"", "--missing"),
+        (years(["4", "5", "1e999"]), "row 4, column \"v\"", "--missing"),
+        (years(["4%", "0.5", "3%"]), "row 3, column \"v\"", "same unit"),
+        ("7\n3\n9\nabc\n".into(), "row 4, column \"column 1\"", "--missing"),
+        (
+            dated("01/02/2024|01/03/2024|01/04/2024"),
+            "row 2, column \"when\"",
+            "--dates dmy or --dates mdy",
+        ),
+        (dated("2024-01|2024-02|2024-02"), "row 4, column \"when\"", "--by"),
+        (dated("2024-01-30|2024-01-31|2024-02-30"), "row 4, column \"when\"", "--time none"),
+        (dated("2024-01-01|2024-01-08|2024-01-19"), "row 4, column \"when\"", "--gaps ignore"),
+        (dated("2024-01|2024-02|2042-03"), "row 4, column \"when\"", "--gaps missing"),
+        (dated("Jan-30|Jan-31|Feb-01"), "row 4, column \"when\"", "years in full"),
+        ("year,a,b\n1,5,2\n2,3,9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
+        ("year,a,b\n1,(5),2\n2,(3),9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
+        ("co2,gdp\n5,100.1\n3,95.2\n9,90.1\n4,85.3\n".into(), "\"co2\", \"gdp\"", "--column"),
+        ("week,v\n51,5\n52,3\n1,8\n2,4\n".into(), "row 4, column \"week\"", "--time"),
+        ("v,note\n5,ok\n6,\"\n7,\"\n9,ok\n".into(), "row 3", "never closed"),
+        ("1871,1,120\n1872,963\n1873,1,210\n".into(), "row 1", "thousands comma"),
+        ("month,2023\n1949-01,5\n1949-02,3\n".into(), "row 1", "--header 1"),
+        ("3,5\n7,25\n2,5\n".into(), "\"column 1\", \"column 2\"", "--delimiter none"),
+        ("year,v\n1,5\n2,1,200\n3,8\n".into(), "row 3 has 3 cells", "--delimiter"),
+        ("year,v,note\n1,5,\n2,3,\"a\n3,8,\n4,9,\n".into(), "row 3", "never closed"),
+        ("t  a  b\n1  5  x\n2     x\n3  8  x\n4  1  x\n".into(), "row 3", "write NA"),
+    ] {
+        let message = read(text.as_str(), "").expect_err(&text);
+        assert!(message.contains(place) && message.contains(option), "{text:?}: {message}");
+    }
+}
+
+#[test]
+fn a_guess_is_never_silent() {
+    for (text, said) in [
+        ("Jahr\tWert\n1871\t11.200\n1872\t11.600\n", "\"11.200\" is read as 11.2"),
+        ("Monat,v\nMärz 1960,5\nFebruar 1960,3\nJänner 1960,8\n", "taken in file order"),
+        ("FY,v\n1990,5\n1991,3\n1992,8\n1993,4\n", "\"FY\" is taken as the time"),
+        ("a,b\nx,7\nx,3\n\nx,4\n", "blank lines were passed over, from row 4"),
+        ("flow\ntbd\n7\n3\n", "(\"tbd\") is taken as a name"),
+        ("2023\n7\n3\n9\n4\n7\n3\n9\n4\n7\n3\n", "give --header 1"),
+    ] {
+        let read = read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error}"));
+        assert!(read.said.contains(said), "{text:?}: {}", read.said);
+    }
+}
+
+/// One way of saving a file.
+#[derive(Clone, Debug)]
+struct Dialect {
+    delimiter: &'static str,
+    has_decimal_comma: bool,
+    groups_thousands: bool,
+    quotes_all: bool,
+    line_end: &'static str,
+    date_format: &'static str,
+    missing: &'static str,
+    top: &'static str,
+    is_newest_first: bool,
+    encoding: u8,
+}
+
+fn dialect() -> impl Strategy<Value = Dialect> {
+    use prop::sample::select;
+
+    let words = (
+        select(vec![",", ";", "\t", "|", "   "]),
+        select(vec!["\n", "\r\n", "\r"]),
+        select(vec![
+            "%Y-%m-%d",
+            "%d/%m/%Y",
+            "%-m/%-d/%Y",
+            "%d.%m.%Y",
+            "%-d %b %Y",
+            "%B %-d, %Y",
+            "%Y%m%d",
+        ]),
+        select(vec!["NA", "n/a", "-", "NaN", "#N/A"]),
+        select(vec!["", "HEADER", "Débit à Assouan, 2024||HEADER"]),
+    );
+    (words, any::<[bool; 4]>(), 0..5u8).prop_map(
+        |((delimiter, line_end, date_format, missing, top), flags, encoding)| {
+            let [has_decimal_comma, groups_thousands, quotes_all, is_newest_first] = flags;
+            Dialect {
+                delimiter,
+                has_decimal_comma,
+                groups_thousands,
+                quotes_all,
+                line_end,
+                date_format,
+                missing,
+                top,
+                is_newest_first,
+                encoding,
+            }
+        },
+    )
+}
+
+impl Dialect {
+    fn number(&self, cents: i32) -> String {
+        let (decimal, thousands) = if self.has_decimal_comma { (',', '.') } else { ('.', ',') };
+        let (sign, whole) = (if cents < 0 { "-" } else { "" }, cents.abs() / 100);
+        let whole = match whole {
+            1000.. if self.groups_thousands => {
+                format!("{}{thousands}{:03}", whole / 1000, whole % 1000)
+            }
+            _ => whole.to_string(),
+        };
+        format!("{sign}{whole}{decimal}{:02}", cents.abs() % 100)
+    }
+
+    fn line(&self, cells: [String; 2]) -> String {
+        let cell = |text: String| {
+            if self.quotes_all || text.contains(self.delimiter) {
+                format!("\"{text}\"")
+            } else {
+                text
+            }
+        };
+        cells.map(cell).join(self.delimiter)
+    }
+
+    fn write(&self, rows: &[(jiff::civil::Date, Option<i32>)]) -> Vec<u8> {
+        let header = self.line(["Date".into(), "Débit".into()]);
+        let row = |(day, cents): &(jiff::civil::Date, Option<i32>)| {
+            self.line([
+                day.strftime(self.date_format).to_string(),
+                cents.map_or(self.missing.into(), |cents| self.number(cents)),
+            ])
+        };
+        let mut lines: Vec<String> = rows.iter().map(row).collect();
+        if self.is_newest_first {
+            lines.reverse();
+        }
+        let top = self.top.split_terminator('|').map(|line| line.replace("HEADER", &header));
+        let text = top.chain(lines).fold(String::new(), |mut text, line| {
+            write!(text, "{line}{}", self.line_end).unwrap();
+            text
+        });
+        match self.encoding {
+            0 => text.into(),
+            1 => format!("\u{feff}{text}").into(),
+            2 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            3 => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            _ => encoding_rs::WINDOWS_1252.encode(&text).0.into(),
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn every_dialect_gives_back_the_series(
+        dialect in dialect(),
+        start in 0..20_000i32,
+        stride in prop::sample::select(vec![1i32, 7]),
+        cells in prop::collection::vec((prop::option::weighted(0.9, -9_999_999..9_999_999), prop::bool::weighted(0.9)), 30..60),
+    ) {
+        let days = (0..).map(|step: i32| date(1970, 1, 1) + (start + stride * step).days());
+        let is_written = |step: usize| cells[step].1 || step == 0 || step + 1 == cells.len();
+        let rows: Vec<_> = days.clone().zip(&cells).enumerate().filter(|(step, _)| is_written(*step)).map(|(_, (day, cell))| (day, cell.0)).collect();
+        let read = read(dialect.write(&rows), "").unwrap();
+        let value = |step: usize| cells[step].0.filter(|_| is_written(step)).map(|cents| f64::from(cents) / 100.0);
+        prop_assert_eq!(read.values, (0..cells.len()).map(value).collect::<Vec<_>>());
+        prop_assert_eq!(read.labels, days.take(cells.len()).map(|day| day.to_string()).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn any_bytes_give_a_series_or_an_error(
+        pieces in prop::collection::vec(prop::sample::select(vec![
+            "1", "23", "2024", "9999", "-", ".", ",", ";", "\t", " ", "  ", "\n", "\n", "\n", "\r", "\"", ":", "/", "e", "Jan",
+            "Q", "W", "T", "#", "year", "month", "é", "年", "NA", "Total", "%", "1e308", "0", "12-31",
+        ]), 0..60),
+        noise in prop::collection::vec(any::<u8>(), 0..40),
+    ) {
+        for bytes in [pieces.concat().into_bytes(), noise] {
+            for options in ["", "--header 1", "--column 1 --gaps ignore"] {
+                if let Ok(read) = read(bytes.clone(), options) {
+                    prop_assert!(read.values.iter().flatten().all(|value| value.is_finite()));
+                    prop_assert!(read.values.iter().any(Option::is_some));
+                }
+            }
+        }
+    }
+}

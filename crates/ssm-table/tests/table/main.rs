@@ -1,0 +1,5 @@
+//! Tables, through the public interface.
+
+#[cfg(feature = "csv")]
+mod files;
+mod frames;
