@@ -1,6 +1,6 @@
 //! The parts of an answer, whatever the model.
 
-use rayon::prelude::*;
+use ssm_core::internal::parallel;
 use ssm_core::ndarray::Array1;
 use ssm_core::{Comparison, Criterion, Predictive, PseudoResidual};
 use ssm_table::Clock;
@@ -153,7 +153,9 @@ impl Forecast {
 
 impl InSample {
     pub(crate) fn new(label: &'static str, fitted: Band, residuals: &[PseudoResidual]) -> Self {
-        let residuals = residuals.par_iter().map(PseudoResidual::normal).collect();
+        let normal =
+            |run: &[PseudoResidual]| Vec::from_iter(run.iter().map(PseudoResidual::normal));
+        let residuals = parallel::map(residuals.chunks(4096).collect(), normal).concat();
         Self { label, fitted, residuals, states: Vec::new() }
     }
 }

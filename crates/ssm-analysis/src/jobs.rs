@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
+use ssm_core::internal::parallel;
 use ssm_core::internal::progress::Reporter;
 use ssm_table::internal::set;
 use ssm_table::{Placement, Table, TimeSeries};
@@ -88,9 +88,10 @@ fn read(
 type Work<'a> = dyn Fn(usize, Option<&str>, &Context) -> Result<Analysis> + Sync + 'a;
 
 fn each_series(table: &Table, options: &Options, work: &Work) -> Result<Vec<Outcome>> {
-    let names: Vec<_> = table.series_names().collect();
+    let names: Vec<_> = table.series_names().enumerate().collect();
     let reporter = &Reporter::new(options.progress.clone(), names.len());
     let one = |(index, name): (usize, Option<&str>)| {
+        reporter.report()?;
         let context = Context { options, wants_detail: options.wants_detail(index), reporter };
         let analysis = work(index, name, &context);
         reporter.finish_one();
@@ -100,5 +101,5 @@ fn each_series(table: &Table, options: &Options, work: &Work) -> Result<Vec<Outc
             _ => Ok(Outcome { name: name.map(String::from), analysis }),
         }
     };
-    names.into_par_iter().enumerate().with_max_len(1).map(one).collect()
+    parallel::map(names, one).into_iter().collect()
 }

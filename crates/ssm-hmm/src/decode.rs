@@ -29,7 +29,7 @@ impl<E: Emission> Hmm<E> {
     pub fn viterbi<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<StatePath> {
         let mut states = Vec::new();
         let log_joint_density =
-            self.total(&self.checked(data)?, |problem, _| problem.viterbi(&mut states))?;
+            self.total(&self.checked(data)?, &mut |problem, _| problem.viterbi(&mut states))?;
         Ok(StatePath { states: states.into(), log_joint_density })
     }
 
@@ -47,7 +47,7 @@ impl<E: Emission> Hmm<E> {
         let data = self.checked(data)?;
         check::positive("draws", draws as f64)?;
         let mut paths = allocate::room("draws", draws, data.steps())?;
-        self.total(&data, |problem, series| {
+        self.total(&data, &mut |problem, series| {
             let mut ln_filtered =
                 allocate::room("the number of steps", series.steps(), self.states())?;
             let keep = |step: logarithmic::Step| ln_filtered.extend_from_slice(step.ln_filtered);

@@ -54,7 +54,7 @@ impl<E: Emission> Hmm<E> {
     /// If the data are empty or all missing, or an observation is outside the emissions' support
     /// or has zero probability. The error gives its index.
     pub fn log_likelihood<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<f64> {
-        self.total(&self.checked(data)?, |problem, _| Ok(problem.forward()?.log_likelihood))
+        self.total(&self.checked(data)?, &mut |problem, _| Ok(problem.forward()?.log_likelihood))
     }
 
     /// The probability of each state at each step, given the observations up to that step.
@@ -96,7 +96,7 @@ impl<E: Emission> Hmm<E> {
     pub(crate) fn total(
         &self,
         data: &Sequences,
-        mut pass: impl FnMut(&Problem, &Series) -> Result<f64>,
+        pass: &mut dyn FnMut(&Problem, &Series) -> Result<f64>,
     ) -> Result<f64> {
         let mut parts = data.parts().filter(|(_, series)| series.steps() > 0);
         parts.try_fold(0.0, |sum, (start, series)| {
@@ -107,10 +107,10 @@ impl<E: Emission> Hmm<E> {
     fn posterior(
         &self,
         data: &Sequences,
-        pass: impl Fn(&Problem, &mut Vec<f64>) -> Result<f64>,
+        pass: fn(&Problem, &mut Vec<f64>) -> Result<f64>,
     ) -> Result<(Posterior, f64)> {
         let mut rows = Vec::new();
-        let log_likelihood = self.total(data, |problem, _| pass(problem, &mut rows))?;
+        let log_likelihood = self.total(data, &mut |problem, _| pass(problem, &mut rows))?;
         let probabilities = allocate::matrix(rows, self.states())?;
         Ok((Posterior { probabilities }, log_likelihood))
     }

@@ -32,7 +32,7 @@ impl<E: Emission + Distribution> Hmm<E> {
     ) -> Result<PseudoResiduals> {
         let mut residuals = Vec::new();
         let mut ln_weights = vec![0.0; self.states()];
-        self.total(&self.checked_univariate(data)?, |problem, series| {
+        self.total(&self.checked_univariate(data)?, &mut |problem, series| {
             let lattice = Lattice::new(problem)?;
             for (step, &value) in series.values().iter().enumerate() {
                 lattice.leave_one_out(step, &mut ln_weights);
@@ -54,7 +54,7 @@ impl<E: Emission + Distribution> Hmm<E> {
         data: impl Into<Sequences<'a>>,
     ) -> Result<PseudoResiduals> {
         let mut residuals = Vec::new();
-        self.total(&self.checked_univariate(data)?, |problem, series| {
+        self.total(&self.checked_univariate(data)?, &mut |problem, series| {
             let mut values = series.values().iter();
             let forward = logarithmic::forward(problem, |step| {
                 residuals.extend(values.next().map(|&x| self.residual(step.ln_predicted, x)));

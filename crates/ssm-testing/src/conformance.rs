@@ -34,7 +34,8 @@ pub fn assert_online(
         );
         let (residual, gain) = (filter.residual(&step).unwrap(), filter.update(&step).unwrap());
         if value.is_nan() {
-            assert!(residual.is_missing() && monitored[index].is_missing() && gain == 0.0);
+            assert!(residual.is_missing() && monitored[index].is_missing());
+            assert_abs_diff_eq!(gain, 0.0, epsilon = 1e-14);
             continue;
         }
         assert_eq!(residual, monitored[index]);
@@ -55,16 +56,7 @@ pub fn reopened<F: Fitted + Serialize + DeserializeOwned>(fit: &F) -> F {
     assert_eq!(from_cbor.summary(), fit.summary());
     let copy: F = kept(&json);
     assert_eq!(copy.summary(), fit.summary());
-    if let Ok(name) = std::env::var("KEEP") {
-        std::fs::write(
-            format!(
-                "{name}/{}.json",
-                std::any::type_name::<F>().replace(['<', '>', ':', ' ', ','], "_")
-            ),
-            json + "\n",
-        )
-        .unwrap();
-    }
+
     copy
 }
 

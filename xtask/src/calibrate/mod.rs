@@ -83,13 +83,11 @@ fn check(rows: &[Row]) -> Result<()> {
     Ok(())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_claim_holds_on_the_first_trials() {
-        let rows = STUDIES.map(|study| study.rows((study.trials / 25).max(6)).unwrap());
-        check(&rows.into_iter().flatten().collect::<Vec<_>>()).unwrap();
-    }
+/// Runs a twenty-fifth of each study, as the tests do.
+///
+/// # Errors
+/// If a claim does not hold.
+pub fn check_first_trials() -> Result<()> {
+    let rows = STUDIES.iter().map(|study| study.rows((study.trials / 25).max(6)));
+    check(&rows.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
 }

@@ -25,7 +25,6 @@ pub(crate) struct Item {
     pub(crate) blocks: Vec<Block>,
     pub(crate) checks: Vec<Check>,
     /// Whether it depends on the clock, and so has no snapshot.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the snapshots read it"))]
     pub(crate) is_timed: bool,
 }
 

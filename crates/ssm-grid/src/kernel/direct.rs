@@ -1,6 +1,7 @@
 //! Convolution by direct sums. Every term is positive, so even the smallest result is accurate.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
+use ssm_core::dispatch;
 
 use super::FLOOR;
 use super::cells::{Cells, Span};

@@ -1,6 +1,7 @@
 //! Passes over a whole window, with the instruction set chosen at run time.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
+use ssm_core::dispatch;
 use ssm_core::internal::simd::lanes;
 pub(crate) use ssm_core::internal::simd::passes::{greatest, least, norm, peak, sum, vectorized};
 

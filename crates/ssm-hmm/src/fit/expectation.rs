@@ -42,7 +42,7 @@ impl<'a> Expectation<'a> {
         let Self { first, expected_transitions, weights, .. } = self;
         first.fill(0.0);
         expected_transitions.fill(0.0);
-        self.log_likelihood = model.total(self.data.sequences, |problem, _| {
+        self.log_likelihood = model.total(self.data.sequences, &mut |problem, _| {
             let (log_likelihood, start) =
                 (problem.expect(weights, expected_transitions)?, problem.first_index);
             first.indexed_iter_mut().for_each(|(state, count)| *count += weights.of(state)[start]);

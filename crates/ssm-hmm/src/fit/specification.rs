@@ -193,12 +193,15 @@ impl<E: Estimable> Specification<E> {
     /// If a setting is out of range, an observation is outside the family's support, the data
     /// are constant, there are fewer observations than states, or the fit is cancelled.
     pub fn fit<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Fit<E>> {
+        self.fit_sequences(&data.into())
+    }
+
+    fn fit_sequences(&self, sequences: &Sequences) -> Result<Fit<E>> {
         let prototype = self.prototype()?;
         check::count("the number of states", self.states, 1, MAX_STATES)?;
         self.settings.check()?;
-        let sequences = data.into();
-        let data = Data::new(&sequences, prototype, self.states)?;
-        let piloted = self.piloted(&sequences)?;
+        let data = Data::new(sequences, prototype, self.states)?;
+        let piloted = self.piloted(sequences)?;
         let estimation = Estimation::new(piloted.as_ref().unwrap_or(self), &data)?;
         fitted::report(&estimation, estimation.run()?)
     }

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
+use ssm_core::dispatch;
 use ssm_core::{Result, Series};
 
 use super::arma::Arma;

@@ -4,7 +4,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*, u64x8};
+use fearless_simd::{Level, f64x8, prelude::*, u64x8};
+use ssm_core::dispatch;
 use ssm_core::internal::simd::lanes;
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::StandardNormal;

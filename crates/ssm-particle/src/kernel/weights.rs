@@ -1,6 +1,7 @@
 //! From log-weights to weights, and drawing by them.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*, u32x16};
+use fearless_simd::{Level, f64x8, prelude::*, u32x16};
+use ssm_core::dispatch;
 use ssm_core::internal::simd::lanes;
 use ssm_core::internal::simd::passes::{greatest, sum};
 

@@ -5,6 +5,7 @@
 //! derivatives, and copes with a density that is bounded, skewed or has no mode.
 
 use nalgebra::DVector;
+use ndarray::{Array1, Array2};
 use ssm_core::rand::Rng;
 use ssm_core::rand_distr::StandardNormal;
 use ssm_core::random::stream;
@@ -19,6 +20,9 @@ const MOST_ROUNDS: usize = 40;
 const FINE: f64 = 0.0375;
 /// The stand-in is at least this precise, relative to the particles, so that it can be centred.
 const LEAST_PRECISION: f64 = 0.01;
+
+/// Writes the log-density at each column of a matrix of points.
+type LnDensities<'a> = &'a dyn Fn(&Matrix, &mut [f64]);
 
 /// The function exp(−|`target` − `design` (x − `origin`)|² / 2) of the state.
 pub(super) struct StandIn {
@@ -52,15 +56,7 @@ impl StandIn {
         if let Some((design, target)) =
             density.gaussian_form(step, value).filter(|(h, z)| h.dim() == (z.len(), signals))
         {
-            let mut design = Matrix::from_fn(target.len(), size, |i, j| {
-                design.get((i, j)).copied().unwrap_or(0.0)
-            });
-            let mut target = DVector::from_iterator(target.len(), target);
-            if target.len() > size {
-                let (rotation, upper) = design.qr().unpack();
-                (design, target) = (upper, rotation.transpose() * target);
-            }
-            return Self { design, target, ..Self::none(size) };
+            return Self::exact(design, target, size);
         }
         let (origin, factor) = spread();
         let root = Triangular::of(&factor.rows(0, signals).into());
@@ -74,6 +70,28 @@ impl StandIn {
                 ln_densities,
             );
         };
+        Self::matched(origin.clone(), &root, &ln_densities, size)
+    }
+
+    /// From a density that is Gaussian already, and whose `design` loads on the signal alone.
+    fn exact(design: Array2<f64>, target: Array1<f64>, size: usize) -> Self {
+        let mut design =
+            Matrix::from_fn(target.len(), size, |i, j| design.get((i, j)).copied().unwrap_or(0.0));
+        let mut target = DVector::from_iterator(target.len(), target);
+        if target.len() > size {
+            let (rotation, upper) = design.qr().unpack();
+            (design, target) = (upper, rotation.transpose() * target);
+        }
+        Self { design, target, ..Self::none(size) }
+    }
+
+    /// By matching moments, where the signal is `origin` plus `root` times a standard normal.
+    fn matched(
+        origin: Vec<f64>,
+        root: &Triangular,
+        ln_densities: LnDensities,
+        size: usize,
+    ) -> Self {
         let Some((mean, covariance)) = moments(root.rank(), ln_densities) else {
             return Self::none(size);
         };
@@ -86,7 +104,7 @@ impl StandIn {
             .zip_map(&precisions, |m, a| m * (1.0 + a) / a.sqrt());
         let design = Matrix::from_diagonal(&precisions.map(f64::sqrt))
             * axes.eigenvectors.transpose()
-            * root.whitening(signals).0;
+            * root.whitening(root.factor.nrows()).0;
         Self { origin, design: design.resize_horizontally(size, 0.0), target, is_exact: false }
     }
 }
@@ -115,10 +133,7 @@ fn points(dimension: usize) -> (Matrix, Vec<f64>) {
 
 /// The mean and the covariance of a standard normal times a density. The points are moved and
 /// scaled until they resolve it. `None` if they never do.
-fn moments(
-    dimension: usize,
-    ln_densities: impl Fn(&Matrix, &mut [f64]),
-) -> Option<(DVector<f64>, Matrix)> {
+fn moments(dimension: usize, ln_densities: LnDensities) -> Option<(DVector<f64>, Matrix)> {
     if dimension == 0 {
         return None;
     }
@@ -189,7 +204,7 @@ mod tests {
                         .for_each(|k| ln[k] = -0.5 * ((points[(0, k)] - centre) / sd).powi(2));
                 };
                 // Points at random may give up on a far peak, which leaves the proposal unguided.
-                let found = moments(dimension, ln_densities);
+                let found = moments(dimension, &ln_densities);
                 assert!(found.is_some() || dimension == 3 && centre.abs() > 10.0);
                 let Some((mean, covariance)) = found else { continue };
                 let variance: f64 = sd * sd / (1.0 + sd * sd);

@@ -20,7 +20,7 @@ mod traits;
 mod walk;
 
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
+use ssm_core::internal::parallel;
 use ssm_kalman::LinearGaussian;
 use ssm_particle::State;
 use ssm_particle::linear::{Gaussian, Linear, LinearState};
@@ -32,7 +32,7 @@ const STANDARD_ERRORS: f64 = 5.0;
 
 /// A row of results for each seed.
 fn replicate(seeds: u64, run: impl Fn(u64) -> Vec<f64> + Sync + Send) -> Array2<f64> {
-    let rows: Vec<Vec<f64>> = (0..seeds).into_par_iter().map(run).collect();
+    let rows: Vec<Vec<f64>> = parallel::map((0..seeds).collect(), run);
     Array2::from_shape_vec((rows.len(), rows[0].len()), rows.concat()).unwrap()
 }
 

@@ -4,26 +4,16 @@
 //! apply them to slices.
 
 mod aligned;
+pub mod dispatch;
 pub mod lanes;
 pub mod passes;
 pub mod row;
 
 pub use aligned::Aligned;
+pub use dispatch::available_levels;
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
-
-/// Every instruction set that this machine can run, for tests to try each.
-pub fn available_levels() -> Vec<Level> {
-    let best = Level::new();
-    #[allow(unused_mut, reason = "only x86 has more levels")]
-    let mut levels = vec![Level::baseline()];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    levels.extend(
-        [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)].iter().flatten(),
-    );
-    levels.push(best);
-    levels
-}
+use crate::dispatch;
+use fearless_simd::{Level, f64x8, prelude::*};
 
 /// Replaces each value with its exponential, to 2 units in the last place.
 pub fn exp(values: &mut [f64]) {

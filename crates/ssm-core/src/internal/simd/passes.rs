@@ -1,6 +1,7 @@
 //! Plain loops over slices, compiled for each instruction set.
 
-use fearless_simd::{Level, dispatch};
+use crate::dispatch;
+use fearless_simd::Level;
 
 /// Runs plain loops with the widest vectors that the machine has. `work` must be inlined.
 #[inline(always)]

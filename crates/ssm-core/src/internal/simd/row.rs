@@ -30,7 +30,7 @@ macro_rules! with_row_type {
     }};
     (@ $level:expr, $simd:ident, $row:ident = $shape:ty => $body:expr) => {{
         type $row = $shape;
-        fearless_simd::dispatch!($level, $simd => $body)
+        $crate::dispatch!($level, $simd => $body)
     }};
 }
 
