@@ -113,7 +113,7 @@ mod tests {
             };
             let weights = fill(moves_read(from, to, support), support, SCALE);
             let masses = fill(from, from, 1.0);
-            for level in available_levels().into_iter().chain([Level::fallback()]) {
+            for level in available_levels() {
                 let mut found = Cells::default();
                 found.reset(to);
                 convolve(level, (&weights, support), &masses, (&mut found, to));

@@ -21,7 +21,7 @@ fn for_each_case(check: impl Fn(&Problem)) {
             let mut data = model.simulate(steps, &mut rng).unwrap().values.column(0).to_vec();
             data.iter_mut().skip(5).step_by(9).for_each(|value| *value = f64::NAN);
             let series = Series::from(&data);
-            for level in available_levels().into_iter().chain([Level::fallback()]) {
+            for level in available_levels() {
                 check(&Problem { level, ..Problem::new(&model, &series, 3) });
             }
         }

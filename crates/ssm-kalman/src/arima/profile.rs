@@ -221,7 +221,7 @@ mod tests {
             let points = [partials.clone(), vec![1.5; partials.len()], partials.clone()];
             let alone = profile.value(&partials);
             assert_relative_eq!(alone.unwrap(), general.log_likelihood(), max_relative = 1e-9);
-            for level in available_levels().into_iter().chain([Level::fallback()]) {
+            for level in available_levels() {
                 let values =
                     profile.side_by_side(level, &points, profile.orthogonal.as_ref().unwrap());
                 assert_eq!((values[0], values[2]), (alone, alone));

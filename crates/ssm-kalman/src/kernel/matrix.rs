@@ -241,7 +241,7 @@ mod tests {
             });
             let mut sparse = Sparse::with_room(size, size);
             sparse.fill(size, size, |i, j| a[[i, j]]);
-            for level in available_levels().into_iter().chain([Level::fallback()]) {
+            for level in available_levels() {
                 let matrix = |values: &Array2<f64>| Matrix::for_test(values, level);
                 let mut found = matrix(&(&b + &b.t()));
                 found.sandwich(&sparse, Some(&matrix(&c)), &mut matrix(&c));

@@ -83,7 +83,6 @@ impl Transition {
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
-    use fearless_simd::Level;
     use ndarray::Array2;
     use ssm_core::internal::simd::available_levels;
     use ssm_core::{rand::Rng, random::stream};
@@ -114,7 +113,7 @@ mod tests {
                 let mut transition = Transition::with_room(size);
                 transition.fill(t.as_slice().unwrap(), transposed);
                 assert_eq!(transition.band.is_some(), size == 1 || (size <= 32 && full_rows < 3));
-                for level in available_levels().into_iter().chain([Level::fallback()]) {
+                for level in available_levels() {
                     let (mut found, addend) =
                         (Matrix::for_test(&p, level), Matrix::for_test(&half, level));
                     let mut vector = found[0].to_vec();

@@ -105,7 +105,7 @@ mod tests {
     fn each_lane_is_the_plain_method_on_the_published_generator_on_every_path() {
         use rand_xoshiro::{Xoshiro256PlusPlus, rand_core::SeedableRng};
         let seeds: [[u64; 8]; 4] = stream(1, 0).random();
-        for level in available_levels().into_iter().chain([Level::fallback()]) {
+        for level in available_levels() {
             let mut found = [0.0; 16 * 20 + 11];
             fill(level, &mut found, &mut stream(1, 0));
             for (lane, words) in (0..8).map(|lane| (lane, seeds.map(|words| words[lane]))) {

@@ -150,7 +150,7 @@ mod tests {
             .map(|k| if k % 23 == 5 || k % 7 == 0 { k * 37 % 101 + k } else { 0 })
             .collect();
         let plain: Vec<u32> = (0..150).map(|end| *values[..=end].iter().max().unwrap()).collect();
-        for level in available_levels().into_iter().chain([Level::fallback()]) {
+        for level in available_levels() {
             let mut found = values.clone();
             running_maximum(level, &mut found);
             assert_eq!(found, plain);
@@ -159,7 +159,7 @@ mod tests {
 
     #[test]
     fn weights_equal_the_plain_ones_on_every_path() {
-        for level in available_levels().into_iter().chain([Level::fallback()]) {
+        for level in available_levels() {
             for length in 1..30 {
                 let plain: Vec<f64> = (0..length)
                     .map(|i| (f64::from(i).sin() * 9.0).exp() * f64::from(i != 3))

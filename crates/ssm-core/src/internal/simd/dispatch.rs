@@ -1,7 +1,8 @@
 //! Choosing the instruction set at run time.
 //!
 //! Each kernel is compiled once for each choice, which is most of the time that a build takes. So
-//! x86-64 gets three: AVX-512, AVX2, and SSE2 for the rest.
+//! x86-64 gets three: AVX-512, AVX2, and SSE2 for the rest. `--cfg scalar_kernels` gives instead the
+//! scalar code that runs on processors with no vectors, so that it can be tested on any.
 
 use fearless_simd::Level;
 
@@ -17,7 +18,7 @@ pub fn available_levels() -> Vec<Level> {
 }
 
 /// Evaluates `$body` with `$simd` as the widest instruction set that `$level` has.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(scalar_kernels)))]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! dispatch {
@@ -35,7 +36,17 @@ macro_rules! dispatch {
     }};
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(scalar_kernels)]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $body:expr) => {{
+        let (_, $simd) = ($level, fearless_simd::Fallback::new());
+        (|| $body)()
+    }};
+}
+
+#[cfg(not(any(target_arch = "x86_64", scalar_kernels)))]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! dispatch {

@@ -141,10 +141,6 @@ mod tests {
         f64::NAN,
     ];
 
-    fn levels() -> impl Iterator<Item = Level> {
-        available_levels().into_iter().chain([Level::fallback()])
-    }
-
     fn assert_close(inputs: &[f64], found: &[f64], plain: fn(f64) -> f64) {
         for (&x, &found) in inputs.iter().zip(found) {
             let expected = plain(x);
@@ -162,7 +158,7 @@ mod tests {
         let mut rng = stream(1, 0);
         let mut inputs: Vec<f64> = (0..50_000).map(|_| rng.random_range(-750.0..712.0)).collect();
         inputs.extend(EDGES);
-        for level in levels() {
+        for level in available_levels() {
             let mut found = inputs.clone();
             dispatch!(level, simd => exp_with(simd, &mut found));
             assert_close(&inputs, &found, f64::exp);
@@ -175,7 +171,7 @@ mod tests {
         let mut inputs: Vec<f64> = (0..25_000).map(|_| f64::from_bits(rng.random())).collect();
         inputs.extend((0..25_000).map(|_| rng.random_range(0.5..2.0)));
         inputs.extend(EDGES);
-        for level in levels() {
+        for level in available_levels() {
             let mut found = inputs.clone();
             dispatch!(level, simd => ln_with(simd, &mut found));
             assert_close(&inputs, &found, f64::ln);
@@ -184,7 +180,7 @@ mod tests {
 
     #[test]
     fn ln_sum_exp_equals_the_plain_sum_on_every_path() {
-        for level in levels() {
+        for level in available_levels() {
             let found = |values: &[f64]| dispatch!(level, simd => ln_sum_exp_with(simd, values));
             for length in 1..20 {
                 let values: Vec<f64> = (0..length).map(|i| f64::from(i).sin() * 9.0).collect();
@@ -204,7 +200,7 @@ mod tests {
     fn weighted_moments_are_sums_of_powers_on_every_path() {
         let weights: Vec<f64> = (1..=37).map(f64::from).collect();
         let values: Vec<f64> = weights.iter().map(|k| 5.0 + 2.0 * k).collect();
-        for level in levels() {
+        for level in available_levels() {
             let sums =
                 dispatch!(level, simd => weighted_moments_with(simd, &values, &weights, 5.0, 2.0));
             assert_eq!(sums, [703.0, 703.0 * 75.0 / 3.0, 703.0 * 703.0]);
