@@ -18,6 +18,9 @@ pub enum FitStatus {
     IterationLimit,
     /// The data do not support the model, or its likelihood has no maximum.
     Degenerate,
+    /// No step gained, although the likelihood still had a slope. It may jump there, be noisy, or rise
+    /// toward values that make no model.
+    Stalled,
 }
 
 impl fmt::Display for FitStatus {
@@ -27,6 +30,7 @@ impl fmt::Display for FitStatus {
             Self::Boundary => "converged on a boundary",
             Self::IterationLimit => "stopped at the iteration limit",
             Self::Degenerate => "degenerate",
+            Self::Stalled => "stalled short of a maximum",
         })
     }
 }

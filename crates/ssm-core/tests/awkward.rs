@@ -3,7 +3,7 @@
 use ssm_core::distribution::{Distribution, Poisson};
 use ssm_core::statistics::{self, WeightedSample};
 use ssm_core::{PseudoResidual, PseudoResiduals, normality, random::stream};
-use ssm_testing::awkward::{Case, probe, sound, sound_where_observed};
+use ssm_testing::awkward::{Case, answered, probe, sound, sound_where_observed};
 
 #[test]
 fn statistics() {
@@ -22,7 +22,7 @@ fn statistics() {
             sound(sample.interval(p));
             sound(sample.highest_density_interval(p));
         }
-        let Ok(law) = Poisson::new(a) else { return };
+        let Some(law) = answered(Poisson::new(a)) else { return };
         let all: PseudoResiduals = data.iter().map(|&x| PseudoResidual::new(&law, x)).collect();
         sound_where_observed(data, Ok(all.normal()));
         sound_where_observed(data, Ok(all.randomized(&mut stream(1, 0)).uniform()));

@@ -1,12 +1,13 @@
 //! A distribution that is known only by its density, up to a constant.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use ssm_core::Result;
 use ssm_core::distribution::Distribution;
 use ssm_core::internal::{check, root};
 use ssm_core::rand::{Rng, RngCore, distr::Open01};
 use ssm_core::special::{ln_1m_exp, ln_add_exp};
+use ssm_core::{Error, Result};
 
 use crate::quadrature::{self, Panel, ln_between, ln_integral, ln_total};
 
@@ -23,6 +24,7 @@ pub(crate) struct Numeric {
     /// From the peak down, and from the peak up.
     sides: [Vec<Panel>; 2],
     centre: f64,
+    /// NaN if the quadrature failed. Quantiles and moments are then refused.
     ln_total: f64,
     /// If there is one, the panels are over asinh(u − `origin`) and not over u.
     origin: Option<f64>,
@@ -42,12 +44,12 @@ impl Numeric {
         width: f64,
     ) -> Self {
         let centre = quadrature::peak(&ln_density, guess, width);
-        let sides = [-width, width].map(|width| quadrature::panels(&ln_density, centre, width));
-        let ln_total = ln_total(sides.iter().flatten());
+        let sides = quadrature::sides(&ln_density, centre, width);
+        let ln_total = sides.as_ref().map_or(f64::NAN, |sides| ln_total(sides.iter().flatten()));
         Self {
             ln_density: Arc::new(ln_density),
             width,
-            sides,
+            sides: sides.unwrap_or_default(),
             centre,
             ln_total,
             is_exponential: false,
@@ -112,10 +114,12 @@ impl Numeric {
                 ln_between(ln_f, u, panel.to, ln_f(panel.from)),
                 ln_total(&panels[index + 1..]),
             ),
-            None if u.is_finite() => ln_total(&quadrature::panels(ln_f, u, outward * self.width)),
+            None if u.is_finite() => quadrature::panels(ln_f, u, outward * self.width)
+                .map_or(f64::NAN, |panels| ln_total(&panels)),
             None => f64::NEG_INFINITY,
         };
-        (ln_mass - self.ln_total).min(0.0)
+        // Unlike `min`, this lets a NaN through to be reported.
+        (ln_mass - self.ln_total).clamp(f64::NEG_INFINITY, 0.0)
     }
 
     fn ln_tail(&self, u: f64, is_upper: bool) -> f64 {
@@ -130,10 +134,11 @@ impl Numeric {
         if check::probability("p", p)? > 0.5 {
             return self.invert(1.0 - p, !is_upper);
         }
+        let has_failed = Cell::new(false);
         let excess = |u| {
-            Some(self.ln_tail(u, is_upper) - p.ln())
-                .filter(|excess| excess.abs() > PRECISION)
-                .unwrap_or(0.0)
+            let ln_tail = self.ln_tail(u, is_upper);
+            has_failed.set(has_failed.get() || ln_tail.is_nan());
+            Some(ln_tail - p.ln()).filter(|excess| excess.abs() > PRECISION).unwrap_or(0.0)
         };
         let outward =
             if (excess(self.centre) > 0.0) == is_upper { self.width } else { -self.width };
@@ -148,6 +153,12 @@ impl Numeric {
         } else {
             bracket.1
         };
+        if has_failed.get() {
+            return Err(Error::undefined(
+                "the quantile",
+                "the integral of its density did not converge",
+            ));
+        }
         Ok(if self.is_exponential { self.u_at(u).exp() } else { self.u_at(u) })
     }
 
@@ -160,7 +171,7 @@ impl Numeric {
             };
             (panel.to - panel.from).abs() * ssm_core::internal::average(term)
         };
-        self.sides.iter().flatten().map(part).sum()
+        if self.ln_total.is_nan() { f64::NAN } else { self.sides.iter().flatten().map(part).sum() }
     }
 
     /// A moment of exp(u), whose weight may lie far beyond the panels.

@@ -9,8 +9,9 @@ const VARIATION: f64 = 25.0;
 const WIDEST: f64 = 6.0;
 /// The function is followed until it has fallen by this much.
 const FALL: f64 = 40.0;
-/// This bounds the time, whatever the function.
-const MOST_TRIALS: usize = 300;
+/// This bounds the time, whatever the function. It lets a step be doubled, or halved, across the whole
+/// range of `f64`.
+const MOST_TRIALS: usize = 5000;
 
 /// A stretch of the line, from its inner end to its outer, and the log of the integral over it.
 #[derive(Clone, Copy, Debug)]
@@ -29,17 +30,21 @@ pub(crate) fn ln_between(ln_f: &impl Fn(f64) -> f64, from: f64, to: f64, ln_typi
 }
 
 /// The panels from `from` out to infinity, in the direction of `width`, which is about that of the peak.
-pub(crate) fn panels(ln_f: &impl Fn(f64) -> f64, mut from: f64, width: f64) -> Vec<Panel> {
+/// `None` if the function could not be followed until it had fallen away.
+pub(crate) fn panels(ln_f: &impl Fn(f64) -> f64, mut from: f64, width: f64) -> Option<Vec<Panel>> {
     let (mut panels, mut step, mut ln_from) = (Vec::new(), WIDEST * width, ln_f(from));
     let mut ln_peak = ln_from;
     for _ in 0..MOST_TRIALS {
         if !ln_from.is_finite() || ln_from < ln_peak - FALL || from + step == from {
-            break;
+            return Some(panels);
         }
         let (ln_middle, ln_to) = (ln_f(from + step / 2.0), ln_f(from + step));
         let variation = (ln_middle - ln_from).abs() + (ln_to - ln_middle).abs();
         if variation.is_nan() || variation > VARIATION + (ln_peak - ln_from) {
             step /= 2.0;
+            if ln_to.is_nan() && from + step / 2.0 == from {
+                return None;
+            }
             continue;
         }
         let ln_typical = ln_from.max(ln_middle).max(ln_to);
@@ -56,7 +61,7 @@ pub(crate) fn panels(ln_f: &impl Fn(f64) -> f64, mut from: f64, width: f64) -> V
             step *= 2.0;
         }
     }
-    panels
+    None
 }
 
 pub(crate) fn ln_total<'a>(panels: impl IntoIterator<Item = &'a Panel>) -> f64 {
@@ -78,10 +83,19 @@ pub(crate) fn peak(ln_f: &impl Fn(f64) -> f64, guess: f64, width: f64) -> f64 {
     best.0
 }
 
-/// The log of the integral over the whole line.
+/// The panels from `centre` down, and from it up.
+pub(crate) fn sides(
+    ln_f: &impl Fn(f64) -> f64,
+    centre: f64,
+    width: f64,
+) -> Option<[Vec<Panel>; 2]> {
+    Some([panels(ln_f, centre, -width)?, panels(ln_f, centre, width)?])
+}
+
+/// The log of the integral over the whole line. NaN, and never a part of it, if it was not found.
 pub(crate) fn ln_integral(ln_f: impl Fn(f64) -> f64, guess: f64, width: f64) -> f64 {
-    let centre = peak(&ln_f, guess, width);
-    ln_total([-width, width].map(|width| panels(&ln_f, centre, width)).iter().flatten())
+    let sides = sides(&ln_f, peak(&ln_f, guess, width), width);
+    sides.map_or(f64::NAN, |sides| ln_total(sides.iter().flatten()))
 }
 
 #[cfg(test)]
@@ -89,6 +103,16 @@ mod tests {
     use ssm_core::special::ln_gamma;
 
     use super::ln_integral;
+
+    #[test]
+    fn an_integral_is_whole_or_it_is_not_given() {
+        // From this width, the panels must double 400 times to cross the peak.
+        let found = ln_integral(|u| -u * u / 2.0, 0.0, 1e-120);
+        approx::assert_relative_eq!(found, std::f64::consts::TAU.ln() / 2.0, epsilon = 1e-12);
+        let never_falls = |u: f64| 5.0 * (u / 3.0).round().rem_euclid(2.0);
+        assert!(ln_integral(never_falls, 0.0, 1.0).is_nan());
+        assert!(ln_integral(|u| if u < 1.0 { -u * u } else { f64::NAN }, 0.0, 1.0).is_nan());
+    }
 
     #[test]
     fn the_gamma_function_from_a_poor_guess_and_a_poor_width() {

@@ -9,6 +9,8 @@ use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
 use ciborium::Value;
+use proptest::strategy::Strategy;
+use proptest::test_runner::TestRunner;
 use serde::{Serialize, de::DeserializeOwned};
 use ssm_core::Result;
 use ssm_core::ndarray::Array1;
@@ -74,9 +76,8 @@ thread_local!(static LOG: RefCell<Log> = RefCell::default());
 /// The answer, which must hold no NaN, unless the call was refused.
 #[track_caller]
 pub fn sound<T: Debug>(result: Result<T>) -> Option<T> {
-    let (place, answer) = (Location::caller(), result.ok());
+    let (place, answer) = (Location::caller(), answered(result));
     LOG.with_borrow_mut(|log| {
-        *log.answered.entry(place).or_default() |= answer.is_some();
         let text = format!("{answer:?}");
         log.faults.extend(text.contains("NaN").then(|| (place.to_string(), text)));
     });
@@ -90,9 +91,31 @@ pub fn sound_where_observed(data: &[f64], result: Result<Array1<f64>>) {
     sound(result.map(|values| values.into_iter().zip(data).map(observed).collect::<Vec<_>>()));
 }
 
+/// The answer, unless the call was refused. [`probe`] and [`property`] fail if it always is.
+#[track_caller]
+pub fn answered<T, E>(result: std::result::Result<T, E>) -> Option<T> {
+    let place = Location::caller();
+    LOG.with_borrow_mut(|log| *log.answered.entry(place).or_default() |= result.is_ok());
+    result.ok()
+}
+
 /// Runs `test` on the same awkward cases every time.
 pub fn probe(cases: u64, test: impl Fn(&Case)) {
     judge((0..cases).map(|task| Case::draw(&mut stream(1, task))), test);
+    assert_each_call_was_answered();
+}
+
+/// A property test whose calls may be refused, so long as each is [`answered`] in some case.
+pub fn property<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
+    let outcome = TestRunner::new(crate::seeded(cases)).run(&strategy, |value| {
+        test(value);
+        Ok(())
+    });
+    outcome.unwrap_or_else(|error| panic!("{error}"));
+    assert_each_call_was_answered();
+}
+
+fn assert_each_call_was_answered() {
     let answered = LOG.take().answered;
     let refused: Vec<_> =
         answered.iter().filter(|call| !call.1).map(|call| call.0.to_string()).collect();

@@ -23,14 +23,14 @@ pub fn column(name: &str, index: usize) -> Vec<f64> {
     parse(&fixture(name), index)
 }
 
-/// One column of a series that the project does not ship, if `SSM_DATA_DIR` holds it.
-pub fn external_column(name: &str, index: usize) -> Option<Vec<f64>> {
-    let path = std::env::var_os("SSM_DATA_DIR").map(|folder| Path::new(&folder).join(name));
-    let Some(path) = path.filter(|path| path.exists()) else {
-        eprintln!("skipped: SSM_DATA_DIR does not hold {name}");
-        return None;
-    };
-    Some(parse(&std::fs::read_to_string(path).unwrap(), index))
+/// One column of a series that the project does not ship. A test that calls this is marked `ignore`.
+pub fn external_column(name: &str, index: usize) -> Vec<f64> {
+    let folder = std::env::var_os("SSM_DATA_DIR").expect("SSM_DATA_DIR must name the data folder");
+    let text = std::fs::read_to_string(Path::new(&folder).join(name));
+    parse(
+        &text.unwrap_or_else(|error| panic!("cannot read {name} in SSM_DATA_DIR: {error}")),
+        index,
+    )
 }
 
 fn parse(csv: &str, index: usize) -> Vec<f64> {

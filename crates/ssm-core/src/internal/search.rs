@@ -133,7 +133,7 @@ impl<'a> Search<'a> {
             Ok(likelihood.with_gradient(start, values, gradient))
         };
         let mut found = self.ascend(start, used, self.tolerance(), &mut objective)?;
-        if found.converged {
+        if !found.is_capped() {
             let parameters = estimate::with_values(start, &found.point);
             found.point = estimate::snap_to_boundary(
                 &parameters,
@@ -196,7 +196,7 @@ impl<'a> Search<'a> {
         summary: &mut FitSummary,
     ) -> Result<()> {
         summary.warnings.extend(found.warning());
-        if !found.converged {
+        if !found.converged() {
             return Ok(());
         }
         let mut gradient = |values: &[f64], slopes: &mut [f64]| {

@@ -90,7 +90,7 @@ impl<T: Transition, O: Observation + Clone> Refinement<'_, T, O> {
             }
         });
         summary.warnings.extend(found.warning());
-        if found.converged {
+        if found.converged() {
             self.check_maximum(&found, report, &mut summary)?;
         }
         self.search.reporter.finish_one();
@@ -127,7 +127,8 @@ impl<T: Transition, O: Observation + Clone> Refinement<'_, T, O> {
         // An infinite rate is on a boundary, where it has no error to give.
         let values =
             |x: &[f64]| report(x).iter().map(|estimate| estimate.value.min(f64::MAX)).collect();
-        let mut gradient = self.gradient(&parameters, found.point.lattice);
+        let mut gradient =
+            self.gradient(&parameters, found.point.lattice, estimate::Differences::Central);
         self.search.add_standard_errors(&parameters, &mut gradient, &values, "", summary)?;
         summary
             .estimates

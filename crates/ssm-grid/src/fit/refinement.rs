@@ -3,7 +3,7 @@
 //! The grid stays fixed during an ascent, so that the likelihood is smooth, and is chosen again if
 //! the parameters have moved far.
 
-use ssm_core::internal::estimate::{self, LocalFit};
+use ssm_core::internal::estimate::{self, Differences, LocalFit};
 use ssm_core::internal::parallel;
 use ssm_core::internal::search::Search;
 use ssm_core::internal::settings::Settings;
@@ -131,6 +131,7 @@ impl<'a, T: Transition, O: Observation + Clone> Refinement<'a, T, O> {
         &self,
         parameters: &[Parameter],
         lattice: Lattice,
+        differences: Differences,
     ) -> impl FnMut(&[f64], &mut [f64]) -> Option<f64> {
         move |values, gradient| {
             let at = |values: &[f64]| self.log_likelihood(values, lattice).ok();
@@ -142,7 +143,8 @@ impl<'a, T: Transition, O: Observation + Clone> Refinement<'a, T, O> {
             {
                 return None;
             }
-            estimate::with_differences(parameters, &at, values, gradient)
+
+            estimate::with_differences(parameters, (&at, differences), values, gradient)
         }
     }
 
@@ -196,13 +198,16 @@ impl<'a, T: Transition, O: Observation + Clone> Refinement<'a, T, O> {
     }
 
     fn ascend(&self, mut found: LocalFit<Point>, fineness: Fineness) -> Result<LocalFit<Point>> {
-        let gain = if fineness == Fineness::Rough { ROUGH_GAIN } else { FINE_GAIN };
+        let (gain, differences) = match fineness {
+            Fineness::Rough => (ROUGH_GAIN, Differences::Forward),
+            Fineness::Fine(_) => (FINE_GAIN, Differences::Central),
+        };
         found.point.lattice = self.lattice(&found.point.values, fineness)?;
         for _ in 0..MOST_REGRIDS {
             found.log_likelihood = self.log_likelihood(&found.point.values, found.point.lattice)?;
             let parameters = self.parameters(&found.point.values);
             let lattice = found.point.lattice;
-            let mut gradient = self.gradient(&parameters, lattice);
+            let mut gradient = self.gradient(&parameters, lattice, differences);
             let ended =
                 self.search.ascend(&parameters, found.iterations, gain, &mut |x, slopes| {
                     Ok(gradient(x, slopes))
@@ -211,12 +216,12 @@ impl<'a, T: Transition, O: Observation + Clone> Refinement<'a, T, O> {
             let next = self.lattice(&found.point.values, fineness)?;
             let is_outgrown = next.cell_width < found.point.lattice.cell_width / 1.3
                 || next.margin > 1.5 * found.point.lattice.margin;
-            if !(found.converged && is_outgrown) {
+            if found.is_capped() || !is_outgrown {
                 break;
             }
             found.point.lattice = next;
         }
-        if found.converged && fineness != Fineness::Rough {
+        if !found.is_capped() && fineness != Fineness::Rough {
             self.snap(&mut found);
         }
         found.log_likelihood = self.log_likelihood(&found.point.values, found.point.lattice)?;

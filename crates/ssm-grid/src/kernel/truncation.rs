@@ -24,11 +24,17 @@ impl Engine {
         for (index, (cells, predicted)) in patches.0.iter_mut().zip(&self.predicted.0).enumerate() {
             let (window, mut kept) = (cells.span(), cells.span_where(|_, p| p >= FLOOR));
             if is_observed && !kept.is_empty() {
-                let negligible = self.propagator.negligible(window, peak).max(FLOOR);
-                let needed = cells.span_where(|_, p| p >= negligible);
                 let centre = if window.contains(peak) { peak } else { cells.peak() };
                 let near = Span::at(centre).widened(self.lattice.margin()).within(kept);
-                kept = if needed.is_empty() && centre != peak { needed } else { needed.hull(near) };
+                if near != kept || centre != peak {
+                    let negligible = self.propagator.negligible(window, peak).max(FLOOR);
+                    let needed = cells.span_where(|_, p| p >= negligible);
+                    kept = if needed.is_empty() && centre != peak {
+                        needed
+                    } else {
+                        needed.hull(near)
+                    };
+                }
             }
             let marks = Side::BOTH.map(|side| self.cut_off(side, kept, cells, predicted));
             cells.restrict(kept);

@@ -5,7 +5,7 @@ use ssm_grid::{
     Filter, Grid, Measurement, Model, NoiseFamily, Parameter, RandomWalk, Result, Specification,
     Trend, random::stream,
 };
-use ssm_testing::awkward::{Case, probe, sound, sound_where_observed};
+use ssm_testing::awkward::{Case, answered, probe, sound, sound_where_observed};
 
 fn use_filter<D>(mut live: Filter<RandomWalk<D>>, case: &Case) {
     let &Case { ref data, p, .. } = case;
@@ -23,7 +23,7 @@ fn use_states<D: Distribution + Clone + Send + Sync + 'static>(
     sound(model.log_likelihood(data));
     sound(model.simulate(size, &mut stream(1, 0)));
     sound_where_observed(data, model.filter(data).map(|filtered| filtered.states.variance()));
-    if let Ok(smoothed) = model.smooth(data) {
+    if let Some(smoothed) = answered(model.smooth(data)) {
         assert!(smoothed.log_likelihood.is_finite());
         sound_where_observed(data, Ok(smoothed.states.mean()));
         sound(smoothed.jump_probabilities(p));
@@ -41,7 +41,7 @@ fn use_model<D: Distribution + Clone + Send + Sync + 'static>(
     let &Case { ref data, p, size, .. } = case;
     use_states(&model, case);
     sound_where_observed(data, model.forecast_residuals(data).map(|all| all.normal()));
-    if let Ok(forecast) = model.forecast(data, size) {
+    if let Some(forecast) = answered(model.forecast(data, size)) {
         sound(forecast.states()[0].quantile(p));
         sound(forecast.mean());
         sound(forecast.variance());
@@ -69,7 +69,9 @@ fn models() {
         let _ = walk(numbers, Cauchy::new(0.0, c), Measurement::gaussian(d))
             .map(|model| use_model(model, case));
         // Under tails this heavy, a forecast of the observations takes seconds.
-        if let Ok(model) = walk(numbers, PearsonVii::new(0.6, c), Ok(Measurement::poisson())) {
+        if let Some(model) =
+            answered(walk(numbers, PearsonVii::new(0.6, c), Ok(Measurement::poisson())))
+        {
             use_states(&model, case);
             let few = &case.data[..case.data.len().min(3)];
             sound(model.forecast(few, 1).and_then(|ahead| ahead.states()[0].quantile(0.9)));
@@ -84,7 +86,8 @@ fn models() {
 #[test]
 fn grids() {
     probe(100, |&Case { ref data, numbers: numbers @ [a, b, c, d], p, size }| {
-        let Ok(model) = walk(numbers, Normal::new(0.0, c), Measurement::gaussian(d)) else {
+        let Some(model) = answered(walk(numbers, Normal::new(0.0, c), Measurement::gaussian(d)))
+        else {
             return;
         };
         sound(model.discretization_error(data));

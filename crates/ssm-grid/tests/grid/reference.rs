@@ -48,8 +48,9 @@ fn the_nile() {
 }
 
 #[test]
+#[ignore = "needs tsss_jump_sample.csv in SSM_DATA_DIR"]
 fn each_family_on_the_sample_with_jumps() {
-    let Some(data) = &external_column("tsss_jump_sample.csv", 1) else { return };
+    let data = &external_column("tsss_jump_sample.csv", 1);
     check("gaussian variance 0.014", normal(0.0, 0.014), data);
     check("cauchy tau2 3.5e-5", Cauchy::new(0.0, 3.5e-5f64.sqrt()).unwrap(), data);
     check("pearson b 0.75 tau2 1.694e-8", PearsonVii::new(0.75, 1.694e-8).unwrap(), data);
@@ -64,8 +65,9 @@ fn each_family_on_the_sample_with_jumps() {
 }
 
 #[test]
+#[ignore = "needs tsss_jump_sample.csv in SSM_DATA_DIR"]
 fn both_maxima_on_the_sample_with_jumps() {
-    let Some(data) = &external_column("tsss_jump_sample.csv", 1) else { return };
+    let data = &external_column("tsss_jump_sample.csv", 1);
     let pearson = Trend::new(NoiseFamily::Pearson).fix("shape", 0.6);
     for (key, trend) in [
         ("cauchy MLE (2,001 cells)", Trend::cauchy()),

@@ -2,6 +2,7 @@
 
 use ndarray::Array1;
 use ssm_core::Result;
+use ssm_core::internal::estimate::Ending;
 use ssm_core::internal::estimate::LocalFit;
 use ssm_core::internal::search::Search;
 
@@ -99,14 +100,16 @@ impl<E: Estimable> Estimation<'_, E> {
         cap: usize,
     ) -> Result<()> {
         let exact = self.specification.method == Method::Em;
-        fit.converged = false;
-        while fit.iterations < cap && !fit.converged && fit.point.collapsed.is_none() {
+        fit.ending = Ending::Capped;
+        while fit.iterations < cap && !fit.converged() && fit.point.collapsed.is_none() {
             let (before, Point { model, collapsed, .. }) = (fit.log_likelihood, &mut fit.point);
             *collapsed = em::update_emissions(&mut model.emissions, expectation);
             em::update_chain(model, self.specification.chain, expectation, exact);
             self.expect(fit, expectation)?;
             fit.iterations += 1;
-            fit.converged = fit.log_likelihood - before <= gain;
+            if fit.log_likelihood - before <= gain {
+                fit.ending = Ending::Converged;
+            }
         }
         Ok(())
     }
@@ -129,11 +132,12 @@ impl<E: Estimable> Estimation<'_, E> {
         };
         let found = self.search.ascend(&layout.parameters, fit.iterations, gain, &mut objective);
         if let Some((model, state)) = watch.found {
-            (fit.point.model, fit.point.collapsed, fit.converged) = (model, Some(state), false);
+            (fit.point.model, fit.point.collapsed, fit.ending) =
+                (model, Some(state), Ending::Capped);
         } else {
             let found = found?;
             fit.point.model = layout.model(&found.point)?;
-            (fit.iterations, fit.converged) = (found.iterations, found.converged);
+            (fit.iterations, fit.ending) = (found.iterations, found.ending);
         }
         self.expect(fit, expectation)
     }

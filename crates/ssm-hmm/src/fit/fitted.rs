@@ -87,7 +87,7 @@ fn tidy<E: Estimable>(
     estimation: &Estimation<E>,
     mut fit: LocalFit<Point<E>>,
 ) -> Result<LocalFit<Point<E>>> {
-    if fit.converged && !fit.point.is_degenerate() {
+    if !fit.is_capped() && !fit.point.is_degenerate() {
         let layout = estimation.layout(&fit.point);
         let mut log_likelihood = |values: &[f64]| {
             layout.model(values).ok()?.log_likelihood(estimation.data.sequences).ok()
@@ -107,8 +107,8 @@ fn status<E: Estimable>(fit: &LocalFit<Point<E>>, parameters: &[Parameter]) -> F
     let at_zero = |p: &Parameter| matches!(p.domain, Domain::NonNegative { .. }) && p.value == 0.0;
     if fit.point.is_degenerate() {
         FitStatus::Degenerate
-    } else if !fit.converged {
-        FitStatus::IterationLimit
+    } else if !fit.converged() {
+        fit.status(&[])
     } else if parameters.iter().any(at_zero) {
         FitStatus::Boundary
     } else {
@@ -143,7 +143,7 @@ fn warnings<E: Estimable>(
         let count = fit.point.occupancy[state];
         format!("state {state} is starved: it explains only {count:.1} observations")
     }));
-    if summary.status == FitStatus::IterationLimit {
+    if summary.status != FitStatus::Degenerate {
         warnings.extend(fit.warning());
     }
     if summary.free_parameters >= summary.observations {

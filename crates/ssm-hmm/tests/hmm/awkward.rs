@@ -4,7 +4,7 @@ use ssm_hmm::distribution::{Categorical, Distribution, Gamma, NegativeBinomial, 
 use ssm_hmm::emission::{Emission, Estimable, MultivariateNormal};
 use ssm_hmm::ndarray::{Array2, array};
 use ssm_hmm::{Filter, Hmm, Result, Sequences, Specification, compare, random::stream};
-use ssm_testing::awkward::{Case, probe, sound, sound_where_observed};
+use ssm_testing::awkward::{Case, answered, probe, sound, sound_where_observed};
 
 fn use_filter<E: Emission + Distribution>(mut live: Filter<E>, case: &Case) {
     let &Case { ref data, p, size, .. } = case;
@@ -13,7 +13,7 @@ fn use_filter<E: Emission + Distribution>(mut live: Filter<E>, case: &Case) {
     sound_where_observed(&[p], live.residual(p).map(|residual| array![residual.normal()]));
     sound(live.monitor(2.0).map(|residual| residual.tail_probabilities()));
     sound(Ok((live.probabilities(), live.log_likelihood())));
-    let Ok(forecast) = live.forecast(size) else { return };
+    let Some(forecast) = answered(live.forecast(size)) else { return };
     sound(forecast.mean());
     sound(forecast.variance());
     sound(forecast.quantile(p));

@@ -7,8 +7,9 @@ use ssm_hmm::emission::*;
 use ssm_hmm::{
     Error, Hmm, Method, Result, Sequences, Specification, rand::RngCore, random::stream,
 };
+use ssm_testing::awkward::{answered, property};
 
-use crate::{NAN, normals, seeded, two_normals, two_poissons};
+use crate::{NAN, normals, two_normals, two_poissons};
 
 #[track_caller]
 fn assert_says<T>(result: Result<T>, expected: &str) {
@@ -118,12 +119,14 @@ fn a_nan_density_is_a_different_error() {
 }
 
 /// Fits, and if that succeeds uses the fit in every way.
+#[track_caller]
 fn exercise<E: Estimable + Distribution>(
     specification: Specification<E>,
     method: Method,
     data: &[f64],
 ) {
-    let Ok(fit) = specification.method(method).starts(3).max_iterations(60).fit(data) else {
+    let Some(fit) = answered(specification.method(method).starts(3).max_iterations(60).fit(data))
+    else {
         return;
     };
     let (model, summary) = (fit.model(), fit.summary());
@@ -146,26 +149,27 @@ fn exercise<E: Estimable + Distribution>(
     assert!(lower[1] <= upper[1]);
 }
 
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn awkward_data_give_an_error_or_a_usable_fit(
-        data in prop::collection::vec(prop_oneof![
+#[test]
+fn awkward_data_give_an_error_or_a_usable_fit() {
+    let data = prop::collection::vec(
+        prop_oneof![
             6 => (1..4u8).prop_map(f64::from),
             1 => prop::sample::select(vec![NAN, 0.0, 1e15, 1e9, 1e300, -1e300, 1e-300, 5e-324, 0.5]),
-        ], 0..14),
-        states in 1..4usize,
-        method in prop::sample::select(vec![Method::Hybrid, Method::Em, Method::Direct]),
-    ) {
+        ],
+        0..14,
+    );
+    let method = prop::sample::select(vec![Method::Hybrid, Method::Em, Method::Direct]);
+    property(400, (data, 1..4usize, method), |(data, states, method)| {
         exercise(Hmm::poisson(states), method, &data);
         exercise(Hmm::negative_binomial(states).free_initial(), method, &data);
         exercise(Hmm::gaussian(states), method, &data);
         exercise(Hmm::gamma(states).independent(), method, &data);
         exercise(Hmm::categorical(states, 5), method, &data);
         let pairs = Array2::from_shape_fn((data.len() / 2, 2), |(t, k)| data[2 * t + k]);
-        if let Ok(fit) = Hmm::multivariate_gaussian(states, 2).method(method).starts(3).fit(&pairs) {
+        if let Some(fit) =
+            answered(Hmm::multivariate_gaussian(states, 2).method(method).starts(3).fit(&pairs))
+        {
             assert!(fit.log_likelihood().is_finite() && !fit.to_string().contains("NaN"));
         }
-    }
+    });
 }

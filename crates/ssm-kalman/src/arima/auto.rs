@@ -240,7 +240,7 @@ fn candidate(arima: &Arima, series: &Series) -> Candidate {
             summary.estimates.iter().map(|estimate| estimate.value).collect();
         let reason = match arima.orders.root_within(&coefficients, ROOT_MARGIN) {
             Some(name) => format!("the {name} polynomial has a root within 1% of the unit circle"),
-            None if summary.status == FitStatus::IterationLimit => {
+            None if matches!(summary.status, FitStatus::IterationLimit | FitStatus::Stalled) => {
                 "the search did not converge".into()
             }
             None if summary.aicc().is_none() => {

@@ -82,7 +82,7 @@ impl Arima {
         for (name, (value, error)) in names[count..].iter().zip(rest) {
             let mut estimate = Estimate::new(name, value);
             estimate.standard_error =
-                Some(error).filter(|_| best.converged && self.settings.standard_errors);
+                Some(error).filter(|_| best.converged() && self.settings.standard_errors);
             summary.estimates.push(estimate);
         }
         search.conclude(
@@ -107,11 +107,12 @@ impl Arima {
                 if name.ends_with("ar") { "another difference" } else { "one difference fewer" };
             let other = cancelling::reduced(orders, 1).map_or("", |_| ", or the model fewer terms");
             summary.warnings.push(format!("the {name} polynomial has a root at or near the unit circle; the series may need {advice}{other}"));
-            if best.converged
+            if !best.is_capped()
                 && name.ends_with("ar")
                 && orders.root_within(&coefficients, 1.0 + 1e-6).is_some()
             {
                 // The search was stopped by the limit on stationarity, not by a maximum.
+                summary.warnings.retain(|warning| Some(warning) != best.warning().as_ref());
                 let is_exact = pass.variance() < 1e-8 * white.variance();
                 summary.status = if is_exact { FitStatus::Degenerate } else { FitStatus::Boundary };
                 summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);

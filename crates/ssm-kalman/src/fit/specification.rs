@@ -109,7 +109,7 @@ impl Specification {
         // Values can end many decades from their start, so the last steps use their own scales.
         for _ in 0..FINISHING_ROUNDS {
             let before = best.log_likelihood;
-            if best.converged {
+            if !best.is_capped() {
                 scales::refresh(&mut best.point, &likelihood);
                 best = search.local(&likelihood, &best.point, best.iterations)?;
             }

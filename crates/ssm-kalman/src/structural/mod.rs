@@ -163,7 +163,8 @@ impl Structural {
         {
             let mut estimate = Estimate::new(name, mean[state]);
             estimate.standard_error = Some(covariance[[state, state]].sqrt()).filter(|_| {
-                self.settings.standard_errors && summary.status != FitStatus::IterationLimit
+                self.settings.standard_errors
+                    && !matches!(summary.status, FitStatus::IterationLimit | FitStatus::Stalled)
             });
             summary.estimates.push(estimate);
         }

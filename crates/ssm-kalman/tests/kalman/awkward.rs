@@ -5,7 +5,7 @@ use ssm_kalman::{
     Approximation, Arima, Equation, Filter, Fit, LinearGaussian, NonlinearFilter, Parameter,
     Result, Specification, Start, Structural, random::stream,
 };
-use ssm_testing::awkward::{Case, probe, sound};
+use ssm_testing::awkward::{Case, answered, probe, sound};
 
 /// Its start is known, so that no state is undetermined.
 fn general([a, b, c, d]: [f64; 4]) -> Result<LinearGaussian> {
@@ -93,7 +93,7 @@ fn specifications() {
     probe(400, |&Case { ref data, numbers: [a, b, c, d], p, size }| {
         let regressor: Vec<f64> = (0..data.len()).map(|step| [a, 2.0, 5.0][step % 3]).collect();
         let level = Structural::level().fix("level_variance", b).starts(1).max_iterations(20);
-        if let Ok(fit) = level.clone().regressor("x", &regressor).fit(data) {
+        if let Some(fit) = answered(level.clone().regressor("x", &regressor).fit(data)) {
             sound(Ok(text(&fit)));
             sound(fit.forecast_with([("x", &[c])]).and_then(|forecast| forecast.interval(p)));
             sound(fit.components(data).and_then(|parts| parts.signal().interval(p)));
@@ -106,7 +106,7 @@ fn specifications() {
         sound(smooth.model().and_then(|model| model.log_likelihood(data)));
 
         let arima = Arima::new(size, 1, 0).drift().regressor("x", &regressor).tolerance(d);
-        if let Ok(fit) = arima.fit(data) {
+        if let Some(fit) = answered(arima.fit(data)) {
             sound(fit.intercept().map(|intercept| (intercept, text(&fit))));
             sound(fit.forecast_with([("x", &[c])]).and_then(|forecast| forecast.interval(p)));
         }

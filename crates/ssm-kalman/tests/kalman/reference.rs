@@ -155,10 +155,10 @@ fn the_airline_model() {
     assert_eq!(selection.chosen().summary().model, expected.0["auto_arima_choice"], "{selection}");
 }
 
-/// The project does not ship this series, so these run only where `SSM_DATA_DIR` holds it.
 #[test]
+#[ignore = "needs us_so2.csv in SSM_DATA_DIR"]
 fn sulfur_dioxide() {
-    let Some(tons) = ssm_testing::external_column("us_so2.csv", 1) else { return };
+    let tons = ssm_testing::external_column("us_so2.csv", 1);
     let data: Vec<f64> = tons[..19].iter().map(|tons| tons / 1000.0).collect();
 
     let expected = Reference::new("so2_first_19_arima_0_2_1");

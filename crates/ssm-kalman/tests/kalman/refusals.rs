@@ -6,8 +6,9 @@ use ssm_kalman::{
     Arima, Builder, Fit, LinearGaussian, Parameter, Specification, Start, Structural,
     random::stream,
 };
+use ssm_testing::awkward::{answered, property};
 
-use crate::{NAN, SHORT, assert_says, local_level, seeded, unit_level};
+use crate::{NAN, SHORT, assert_says, local_level, unit_level};
 
 fn pair() -> Builder {
     LinearGaussian::builder().transition(array![[1.0, 0.0], [0.5, 0.5]]).design(array![[1.0, 0.0]])
@@ -103,8 +104,9 @@ fn bad_requests() {
 }
 
 /// Uses a fit in every way, if there is one.
+#[track_caller]
 fn exercise<D>(fit: ssm_kalman::Result<Fit<D>>, data: &[f64]) {
-    let Ok(fit) = fit else { return };
+    let Some(fit) = answered(fit) else { return };
     let finite = |estimate: &ssm_kalman::Estimate| {
         (estimate.value + estimate.standard_error.unwrap_or(0.0)).is_finite()
     };
@@ -122,21 +124,32 @@ fn exercise<D>(fit: ssm_kalman::Result<Fit<D>>, data: &[f64]) {
     assert!(lower[1] <= upper[1], "{fit}");
 }
 
-proptest! {
-    #![proptest_config(seeded(300))]
-
-    #[test]
-    fn awkward_data_give_an_error_or_a_usable_fit(
-        data in prop::collection::vec(prop_oneof![
+#[test]
+fn awkward_data_give_an_error_or_a_usable_fit() {
+    let data = prop::collection::vec(
+        prop_oneof![
             10 => (1..4u8).prop_map(f64::from),
             1 => prop::sample::select(vec![NAN, NAN, NAN, 0.0, 1e15, -1e9, 1e300, 1e150, 5e-324]),
-        ], 0..16),
-    ) {
+        ],
+        0..16,
+    );
+    property(300, data, |data| {
         exercise(Structural::level().fit(&data), &data);
         exercise(Structural::linear_growth().seasonal(3).starts(1).fit(&data), &data);
-        exercise(Structural::level().cycle(5.0).autoregressive(1).starts(1).max_iterations(30).fit(&data), &data);
+        exercise(
+            Structural::level()
+                .cycle(5.0)
+                .autoregressive(1)
+                .starts(1)
+                .max_iterations(30)
+                .fit(&data),
+            &data,
+        );
         exercise(Arima::new(2, 0, 1).fit(&data), &data);
         exercise(Arima::new(0, 1, 1).seasonal(0, 1, 1, 2).fit(&data), &data);
-        exercise(Arima::auto().period(3).starts(1).fit(&data).map(|selection| selection.into_chosen()), &data);
-    }
+        exercise(
+            Arima::auto().period(3).starts(1).fit(&data).map(|selection| selection.into_chosen()),
+            &data,
+        );
+    });
 }

@@ -14,11 +14,11 @@
 //! let truth = model(law, 0.5, ([530.0, -1.0], [[25.0, 0.0], [0.0, 1.0]]))?;
 //! let times = truth.simulate(30, &mut stream(1, 0))?.values;
 //!
-//! let fit = Extremes::minima().slope_variances([0.05, 0.5]).particles(1000).fit(&times)?;
+//! let fit = Extremes::minima().slope_variances([0.05, 0.5]).particles(300).fit(&times)?;
 //! let best = fit.chosen();
 //! assert!((best.model().density().scale() - 4.0).abs() < 2.0);
 //!
-//! let smoothed = Particles::new(2000).auxiliary().smooth(best.model(), &times)?;
+//! let smoothed = Particles::new(1000).auxiliary().smooth(best.model(), &times)?;
 //! let (law, last) = (best.model().density(), &smoothed.states.clouds()[29]);
 //! let record = times[[29, 0]];
 //! assert!(law.chance_of_beating(last, record - 15.0, record)? < 0.1);

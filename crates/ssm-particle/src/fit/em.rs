@@ -1,7 +1,7 @@
 //! Monte Carlo EM on the linear-cost smoother: appendix B of Fearnhead, Wyncoll and Tawn (2008).
 
 use ndarray::Axis;
-use ssm_core::internal::estimate::{self, Limits};
+use ssm_core::internal::estimate::{self, Differences, Limits};
 use ssm_core::internal::progress::Reporter;
 use ssm_core::internal::{allocate, check, parallel};
 use ssm_core::rand::Rng;
@@ -107,8 +107,8 @@ impl<M: Bridge + Send> Specification<M> {
             let draws: Vec<_> = triples.iter().map(|triples| thin(triples, seeds)).collect();
             let expected = |values: &[f64]| self.expected(values, series, &draws, state_term);
             let parameters = self.scaled(&values, series);
-            let mut objective = with_gradient(&parameters, &expected);
-            values = estimate::maximize(&parameters, &mut objective, M_STEP)?.point;
+            let mut rough = with_gradient(&parameters, &expected, Differences::Forward);
+            values = estimate::maximize(&parameters, &mut rough, M_STEP)?.point;
             values
                 .iter_mut()
                 .zip(&self.parameters)
@@ -126,7 +126,7 @@ impl<M: Bridge + Send> Specification<M> {
                 std::mem::replace(&mut average, (latest.sum_axis(Axis(0)) / BATCH as f64).to_vec());
             let errors = estimate::standard_errors(
                 &self.scaled(&values, series),
-                &mut objective,
+                &mut with_gradient(&parameters, &expected, Differences::Central),
                 &<[f64]>::to_vec,
             )?;
             is_confined = errors.is_none();
@@ -294,8 +294,11 @@ fn thin<S: crate::State>(triples: &Triples<S>, rng: &mut impl Rng) -> Draws<S> {
 fn with_gradient<'a>(
     parameters: &'a [Parameter],
     function: &'a (impl Fn(&[f64]) -> Option<f64> + Sync),
+    differences: Differences,
 ) -> impl FnMut(&[f64], &mut [f64]) -> Result<Option<f64>> + 'a {
-    move |values, gradient| Ok(estimate::with_differences(parameters, function, values, gradient))
+    move |values, gradient| {
+        Ok(estimate::with_differences(parameters, (function, differences), values, gradient))
+    }
 }
 
 /// The log of the average of several estimates of the likelihood, and its standard error.

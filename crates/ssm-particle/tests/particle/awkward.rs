@@ -7,7 +7,7 @@ use ssm_particle::{
     Domain, Filter, Generative, Parameter, Particles, Posterior, Resampling, Result, Specification,
     State, TransitionDensity, random::stream,
 };
-use ssm_testing::awkward::{Case, probe, sound, sound_where_observed};
+use ssm_testing::awkward::{Case, answered, probe, sound, sound_where_observed};
 
 fn particles() -> Particles<Auxiliary> {
     Particles::new(20).auxiliary()
@@ -28,7 +28,7 @@ fn use_filter<M: Guide + Generative>(mut live: Filter<M, Auxiliary>, case: &Case
             .map(|state| (state, live.log_likelihood())),
     );
     sound(live.forecast_states(size).and_then(|states| summaries(&states, p)));
-    let Ok(forecast) = live.forecast(size) else { return };
+    let Some(forecast) = answered(live.forecast(size)) else { return };
     sound(forecast.mean());
     sound(forecast.variance());
     sound(forecast.component(size - 1).and_then(|one| one.interval(p)));
@@ -67,7 +67,7 @@ fn use_densities<M: Guide + Bridge + Generative + TransitionDensity>(model: M, c
     {
         sound(smoothed.and_then(|found| summaries(&found.states, p)));
     }
-    if let Ok(history) = particles().history(&model, data) {
+    if let Some(history) = answered(particles().history(&model, data)) {
         sound(history.sample_paths(size));
         sound(history.sample_paths_linear(size));
         sound(Ok((history.ancestors(size), history.log_likelihood())));
@@ -80,7 +80,7 @@ fn models() {
     probe(500, |case| {
         let [a, b, c, d] = case.numbers;
         let _ = stochastic_volatility(a, b, c).map(|model| use_densities(model, case));
-        let Ok(seen) = Gaussian::scalar(d) else { return };
+        let Some(seen) = answered(Gaussian::scalar(d)) else { return };
         let _ = LinearState::new([[a]], [[b]], ([c], [[c]]))
             .and_then(|state| {
                 Linear::new(state.with_intercept([d])?, seen.clone())?.with_flat_prior()
@@ -105,12 +105,14 @@ fn extremes() {
         let law = OrderStatistics::new(Tail::Maxima, a, b)
             .and_then(|law| law.with_count(size.div_ceil(3)));
         let start = ([0.0; 2], [[d, 0.0], [0.0, 1.0]]);
-        let Ok(model) = law.and_then(|law| extremes::model(law, c, start)) else { return };
+        let Some(model) = answered(law.and_then(|law| extremes::model(law, c, start))) else {
+            return;
+        };
         sound_where_observed(
             data,
             extremes::forecast_residuals(&model, particles(), data).map(|all| all[0].normal()),
         );
-        if let Ok(smoothed) = particles().smooth(&model, data) {
+        if let Some(smoothed) = answered(particles().smooth(&model, data)) {
             let (law, cloud) = (model.density(), &smoothed.states.clouds()[0]);
             sound(law.chance_beyond(cloud, p));
             sound(law.chance_of_beating(cloud, p, a));

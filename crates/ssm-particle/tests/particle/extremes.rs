@@ -128,12 +128,11 @@ fn the_parameters_of_a_simulated_series_are_recovered() {
     assert!((-error..7.0 + error).contains(&gain), "{gain}\n{fit}");
 }
 
-fn two_fastest_times() -> Option<Array2<f64>> {
-    let [first, second] =
-        [1, 2].map(|rank| external_column("women_3000m.csv", rank).map(Array1::from));
-    let mut times = ndarray::stack![Axis(1), first?, second?];
+fn two_fastest_times() -> Array2<f64> {
+    let [first, second] = [1, 2].map(|rank| Array1::from(external_column("women_3000m.csv", rank)));
+    let mut times = ndarray::stack![Axis(1), first, second];
     times.row_mut(YEAR_1993).fill(NAN);
-    Some(times)
+    times
 }
 
 fn reference(entry: &str, key: &str) -> f64 {
@@ -144,6 +143,7 @@ fn reference(entry: &str, key: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "needs women_3000m.csv in SSM_DATA_DIR"]
 fn the_reference_values_with_and_without_rao_blackwellisation() {
     fn check<M: Guide + Bridge>(model: &M, law: OrderStatistics, times: &Array2<f64>) {
         let truth = |key| reference("nu2_1_sigma_4.22_xi_-0.13", key);
@@ -168,11 +168,8 @@ fn the_reference_values_with_and_without_rao_blackwellisation() {
             &[1.0, truth("location_1993_mean"), truth("location_1993_sd"), 1.0],
         );
     }
-    let (Some(times), law) =
-        (two_fastest_times(), OrderStatistics::new(Tail::Minima, 4.22, -0.13).unwrap())
-    else {
-        return;
-    };
+    let (times, law) =
+        (two_fastest_times(), OrderStatistics::new(Tail::Minima, 4.22, -0.13).unwrap());
     check(&model(law, 1.0, START).unwrap(), law, &times);
     check(
         &Linear::new(LinearState::integrated_random_walk(1.0, START).unwrap(), law).unwrap(),
@@ -182,9 +179,10 @@ fn the_reference_values_with_and_without_rao_blackwellisation() {
 }
 
 #[test]
+#[ignore = "needs women_3000m.csv in SSM_DATA_DIR"]
 fn the_reference_maximum_with_and_without_rao_blackwellisation() {
     use ssm_particle::{Domain, Parameter, Specification};
-    let Some(times) = two_fastest_times() else { return };
+    let times = two_fastest_times();
     let parameters = [
         Parameter::new("scale", 5.0, Domain::Positive),
         Parameter::new("shape", 0.0, Domain::Real { scale: 1.0 }),

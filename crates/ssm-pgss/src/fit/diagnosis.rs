@@ -17,8 +17,8 @@ pub(super) fn diagnose(design: &Design, found: &LocalFit, summary: &mut FitSumma
     if let Some(cause) = degeneracy(design, &found.point) {
         *status = FitStatus::Degenerate;
         warnings.push(cause);
-    } else if !found.converged {
-        *status = FitStatus::IterationLimit;
+    } else if !found.converged() {
+        *status = found.status(&[]);
         warnings.extend(found.warning());
     } else if estimates.iter().any(|estimate| estimate.on_boundary) {
         *status = FitStatus::Boundary;

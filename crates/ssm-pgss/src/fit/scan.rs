@@ -29,7 +29,7 @@ pub(super) fn maximize(design: &Design, search: &Search) -> Result<LocalFit> {
     if best.log_likelihood == f64::NEG_INFINITY {
         return Err(Error::undefined("the likelihood", "it overflows at every discount"));
     }
-    if !(design.estimates_discount && best.converged) {
+    if !design.estimates_discount || best.is_capped() {
         return Ok(best);
     }
     // A drifting rate can stand in for a trend or a step, so a constant one needs its own effects.
@@ -58,7 +58,7 @@ fn scan_and_ascend(
             let found = ascend(search, likelihood, &start, used)?;
             best = if found.log_likelihood > best.log_likelihood { found } else { best };
         }
-        if !best.converged || best.log_likelihood < before + SETTLED {
+        if best.is_capped() || best.log_likelihood < before + SETTLED {
             break;
         }
     }

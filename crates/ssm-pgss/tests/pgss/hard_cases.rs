@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use ssm_pgss::distribution::Distribution;
 use ssm_pgss::random::stream;
 use ssm_pgss::{Coefficient, Counts, Error, FitStatus, Horizon, Model, PoissonGamma};
-use ssm_testing::{UNITS, assert_same_fit, assert_says, seeded};
+use ssm_testing::awkward::{answered, property};
+use ssm_testing::{UNITS, assert_same_fit, assert_says};
 
 use crate::{NAN, earthquakes, proper, vans};
 
@@ -131,19 +132,21 @@ fn extreme() -> impl Strategy<Value = f64> {
     prop_oneof![(-3.0..3.0), (-30.0..30.0), (-300.0..300.0)].prop_map(|x: f64| 10f64.powf(x))
 }
 
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn extreme_models_give_an_error_or_a_distribution(
-        odds in extreme(), shape in extreme(), rate in extreme(), exposure in extreme(),
-        count in prop_oneof![Just(0.0), Just(NAN), Just(3.0), Just(1e9), Just(9e15)],
-    ) {
+#[test]
+fn extreme_models_give_an_error_or_a_distribution() {
+    let count = prop_oneof![Just(0.0), Just(NAN), Just(3.0), Just(1e9), Just(9e15)];
+    let cases = (extreme(), extreme(), extreme(), extreme(), count);
+    property(400, cases, |(odds, shape, rate, exposure, count)| {
         let mut filter = proper(1.0 / (1.0 + odds), shape, rate).into_filter();
-        if let Ok(residual) = filter.monitor(ssm_pgss::Observation::new(count).exposure(1.0)) {
+        if let Some(residual) =
+            answered(filter.monitor(ssm_pgss::Observation::new(count).exposure(1.0)))
+        {
             assert_eq!(residual.normal().is_nan(), count.is_nan());
         }
-        let Ok(forecast) = filter.forecast(Horizon::new(3).exposure(&[exposure; 3])) else { return Ok(()) };
+        let Some(forecast) = answered(filter.forecast(Horizon::new(3).exposure(&[exposure; 3])))
+        else {
+            return;
+        };
         for law in [0, 2].map(|index| forecast.distribution(index).unwrap()) {
             let (lower, upper) = law.interval(0.9).unwrap();
             assert!(0.0 <= lower && lower <= upper && upper.is_finite(), "{lower} {upper}");
@@ -153,19 +156,27 @@ proptest! {
             }
         }
         forecast.warnings(0.9).unwrap();
-        assert!(forecast.sample_totals(2, &mut stream(1, 0)).unwrap().iter().all(|&total| total >= 0.0));
-    }
+        assert!(
+            forecast.sample_totals(2, &mut stream(1, 0)).unwrap().iter().all(|&total| total >= 0.0)
+        );
+    });
+}
 
-    #[test]
-    fn wild_counts_give_an_error_or_a_finite_fit(
-        counts in prop::collection::vec(prop_oneof![Just(0.0), Just(NAN), Just(1.0), Just(30.0), Just(1e9), Just(9e15)], 0..12),
-        seasonal: bool,
-    ) {
-        let specification = if seasonal { PoissonGamma::new().seasonal(2) } else { PoissonGamma::new() };
-        if let Ok(fit) = specification.fit(&counts) {
+#[test]
+fn wild_counts_give_an_error_or_a_finite_fit() {
+    let counts = prop::collection::vec(
+        prop_oneof![Just(0.0), Just(NAN), Just(1.0), Just(30.0), Just(1e9), Just(9e15)],
+        0..12,
+    );
+    property(400, (counts, any::<bool>()), |(counts, seasonal)| {
+        let specification =
+            if seasonal { PoissonGamma::new().seasonal(2) } else { PoissonGamma::new() };
+        if let Some(fit) = answered(specification.fit(&counts)) {
             assert!(!fit.to_string().contains("NaN") && fit.log_likelihood() <= 0.0, "{fit}");
             let rates = Model::smooth(fit.model(), &counts).unwrap().states.interval(0.9).unwrap();
-            assert!(rates.1.iter().zip(&counts).all(|(upper, count)| count.is_nan() || *upper >= 0.0));
+            assert!(
+                rates.1.iter().zip(&counts).all(|(upper, count)| count.is_nan() || *upper >= 0.0)
+            );
         }
-    }
+    });
 }

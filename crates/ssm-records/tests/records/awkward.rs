@@ -1,13 +1,13 @@
 //! Every entry point, and every loader, on awkward values.
 
 use ssm_records::{Direction, Model, Prior, Records, random::stream};
-use ssm_testing::awkward::{Case, probe, sound};
+use ssm_testing::awkward::{Case, answered, probe, sound};
 
 fn use_records(mut records: Records, prior: Prior, case: &Case) {
     let (&Case { ref data, numbers: [a, b, mark, _], p, size }, rng) = (case, &mut stream(1, 0));
     sound(records.update_all(data).map(|_| (records.last(), records.spread())));
     sound(records.fit().and_then(|fit| Ok((fit.to_string(), fit.interval("scale", p)?))));
-    if let Ok(model) = Model::new(a, b, records.direction()) {
+    if let Some(model) = answered(Model::new(a, b, records.direction())) {
         sound(model.log_likelihood(&records));
         sound(model.information(size));
         sound(Ok((model.moments(size), model.location())));
@@ -15,7 +15,7 @@ fn use_records(mut records: Records, prior: Prior, case: &Case) {
         sound(model.weighted_mean_squared_error(&records));
         sound(model.simulate(size, rng));
     }
-    let Ok(posterior) = records.posterior(prior) else { return };
+    let Some(posterior) = answered(records.posterior(prior)) else { return };
     sound(posterior.replicate(p, size.saturating_mul(10), rng));
     for draws in [posterior.sample(size, rng), posterior.metropolis(size, rng)] {
         sound(

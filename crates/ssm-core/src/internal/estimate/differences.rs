@@ -43,11 +43,19 @@ pub fn differentiate(
     (above.0 > below.0).then(|| (above.1 - below.1) / (above.0 - below.0))
 }
 
+/// Which sides of a point its slopes are taken from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Differences {
+    Central,
+    /// One side, which costs half as much and is good enough for a rough ascent.
+    Forward,
+}
+
 /// The value of `function`, with its gradient by differences taken in parallel. A parameter on a
 /// boundary stays there, so its slope is left at zero.
 pub fn with_differences(
     parameters: &[Parameter],
-    function: &(impl Fn(&[f64]) -> Option<f64> + Sync),
+    (function, differences): (&(impl Fn(&[f64]) -> Option<f64> + Sync), Differences),
     values: &[f64],
     gradient: &mut [f64],
 ) -> Option<f64> {
@@ -56,7 +64,15 @@ pub fn with_differences(
         if super::on_boundary(&parameters[index]) {
             return Some(0.0);
         }
-        differentiate(parameters, (values, centre), index, &mut |values| function(values))
+        let slope = |mut function: &dyn Fn(&[f64]) -> Option<f64>| {
+            differentiate(parameters, (values, centre), index, &mut function)
+        };
+        let above =
+            |moved: &[f64]| if moved[index] > values[index] { function(moved) } else { None };
+        (differences == Differences::Forward)
+            .then(|| slope(&above))
+            .flatten()
+            .or_else(|| slope(function))
     });
     gradient.copy_from_slice(&slopes.into_iter().collect::<Option<Vec<_>>>()?);
     Some(centre)

@@ -8,7 +8,7 @@ mod information;
 mod quasi_newton;
 mod reparameterization;
 
-pub use differences::{bracket, differentiate, with_differences};
+pub use differences::{Differences, bracket, differentiate, with_differences};
 pub use information::standard_errors;
 pub use reparameterization::free_parameters;
 
@@ -36,34 +36,62 @@ pub struct LocalFit<Point = Vec<f64>> {
     pub log_likelihood: f64,
     /// The steps taken.
     pub iterations: usize,
-    /// False if the cap on steps ended the ascent.
-    pub converged: bool,
+    pub ending: Ending,
+}
+
+/// Why an ascent stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Converged,
+    /// By the cap on steps.
+    Capped,
+    /// The line search failed where the gradient still promised a gain that matters.
+    Stalled,
 }
 
 impl<Point> LocalFit<Point> {
     /// A start, which has not been evaluated.
     pub fn at(point: Point) -> Self {
-        Self { point, log_likelihood: f64::NEG_INFINITY, iterations: 0, converged: true }
+        Self { point, log_likelihood: f64::NEG_INFINITY, iterations: 0, ending: Ending::Converged }
     }
 
     /// The same fit, with its point in another form.
     pub fn map<Other>(self, convert: impl FnOnce(Point) -> Other) -> LocalFit<Other> {
-        let Self { point, log_likelihood, iterations, converged } = self;
-        LocalFit { point: convert(point), log_likelihood, iterations, converged }
+        let Self { point, log_likelihood, iterations, ending } = self;
+        LocalFit { point: convert(point), log_likelihood, iterations, ending }
+    }
+
+    /// Whether it is at a maximum.
+    pub fn converged(&self) -> bool {
+        self.ending == Ending::Converged
+    }
+
+    /// Whether it has used up its steps. If not, an ascent on other scales may take it further.
+    pub fn is_capped(&self) -> bool {
+        self.ending == Ending::Capped
     }
 
     /// How it ended, given the `parameters` at its point.
     pub fn status(&self, parameters: &[Parameter]) -> FitStatus {
-        match (self.converged, parameters.iter().any(on_boundary)) {
-            (false, _) => FitStatus::IterationLimit,
-            (true, true) => FitStatus::Boundary,
-            (true, false) => FitStatus::Converged,
+        match self.ending {
+            Ending::Capped => FitStatus::IterationLimit,
+            Ending::Stalled => FitStatus::Stalled,
+            Ending::Converged if parameters.iter().any(on_boundary) => FitStatus::Boundary,
+            Ending::Converged => FitStatus::Converged,
         }
     }
 
     /// Says so if it did not converge.
     pub fn warning(&self) -> Option<String> {
-        (!self.converged).then(|| format!("not converged after {} iterations", self.iterations))
+        match self.ending {
+            Ending::Converged => None,
+            Ending::Capped => Some(format!("not converged after {} iterations", self.iterations)),
+            Ending::Stalled => Some(
+                "not converged: the likelihood still has a slope, but no step along it gains; it may \
+                 jump there, or rise toward values that make no model"
+                    .into(),
+            ),
+        }
     }
 }
 
@@ -78,7 +106,7 @@ pub fn maximize(
 ) -> Result<LocalFit> {
     let mut best = ascend(start, objective, limits)?;
     // An edge is a stationary point of the free coordinates, so a value near it can be stuck on a saddle.
-    while best.converged {
+    while !best.is_capped() {
         let Some(lifted) = lift(start, &best.point, objective, limits.gain)? else { break };
         let iterations = limits.iterations - best.iterations;
         let mut next = ascend(&lifted, objective, Limits { iterations, ..limits })?;

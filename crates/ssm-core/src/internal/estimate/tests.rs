@@ -27,7 +27,7 @@ fn multinomial(counts: [f64; 3]) -> impl FnMut(&[f64], &mut [f64]) -> Result<Opt
 fn follows_a_curved_valley() {
     let start = parameters(&[-1.2, 1.0], Domain::Real { scale: 1.0 });
     let found = maximize(&start, &mut rosenbrock, LIMITS).unwrap();
-    assert!(found.converged);
+    assert!(found.converged());
     assert_abs_diff_eq!(found.point[..], [1.0, 1.0], epsilon = 1e-6);
 }
 
@@ -35,7 +35,29 @@ fn follows_a_curved_valley() {
 fn reports_the_iteration_cap() {
     let start = parameters(&[-1.2, 1.0], Domain::Real { scale: 1.0 });
     let found = maximize(&start, &mut rosenbrock, Limits { iterations: 3, ..LIMITS }).unwrap();
-    assert_eq!((found.converged, found.iterations), (false, 3));
+    assert_eq!((found.ending, found.iterations), (Ending::Capped, 3));
+}
+
+#[test]
+fn a_failed_line_search_is_convergence_only_at_a_maximum() {
+    let status = |function: fn(f64) -> Option<(f64, f64)>| {
+        let mut objective = |x: &[f64], gradient: &mut [f64]| {
+            Ok(function(x[0]).map(|(value, slope)| {
+                gradient[0] = slope;
+                value
+            }))
+        };
+        let start = parameters(&[0.3], Domain::Real { scale: 1.0 });
+        maximize(&start, &mut objective, LIMITS).unwrap().status(&start)
+    };
+    let wrong_gradient = |x: f64| Some((-x * x, 2.0 * x));
+    let wall = |x: f64| (x < 1.0).then_some((x, 1.0));
+    let cliff = |x: f64| Some((if x < 1.0 { x } else { x - 100.0 }, 1.0));
+    assert_eq!([status(wrong_gradient), status(wall), status(cliff)], [FitStatus::Stalled; 3]);
+
+    let kink = |x: f64| Some((-1.0 - (x - 1.0).abs(), -(x - 1.0).signum()));
+    let rounded = |x: f64| Some((-(1e6 * x.powi(4)).round() / 1e6, -4.0 * x.powi(3)));
+    assert_eq!([status(kink), status(rounded)], [FitStatus::Converged; 2]);
 }
 
 #[test]
