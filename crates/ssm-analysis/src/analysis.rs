@@ -45,7 +45,8 @@ pub(crate) struct Position {
 
 impl Analysis {
     /// The estimates, with every warning about the data, the fit and the forecast. After an update
-    /// the log-likelihood is that of all the data, at the saved parameters.
+    /// the log-likelihood is that of all the data, at the saved parameters. That is no maximum, so
+    /// its information criteria should not be compared, and the outputs leave them out.
     pub fn summary(&self) -> &FitSummary {
         &self.summary
     }
@@ -83,9 +84,17 @@ impl Analysis {
     pub(crate) fn fit(family: &dyn Family, series: TimeSeries, context: &Context) -> Result<Self> {
         let names: Vec<String> = series.regressors().map(|(name, _)| name.into()).collect();
         let fitted = family.fit(&series, &data::history(&series, &names)?, context);
-        let Estimated { summary, state, residuals, ranking, findings, in_sample } =
-            fitted.map_err(|error| locate(error, &series, 0))?;
-        let checks = Checks::new(&residuals, context.options.seed, series.season());
+        let Estimated {
+            summary,
+            state,
+            residuals,
+            correlation_terms,
+            ranking,
+            findings,
+            in_sample,
+        } = fitted.map_err(|error| locate(error, &series, 0))?;
+        let checks =
+            Checks::new(&residuals, correlation_terms, context.options.seed, series.season());
         let doubts = checks.warnings(family.lacks_season()).collect();
         let position = Position {
             clock: series.clock(),
@@ -142,7 +151,7 @@ impl Analysis {
         let latest = &residuals[monitored - first..];
         let doubts = Vec::from_iter(surprises(latest, monitored, &series));
         let analysis = Self {
-            checks: Checks::new(latest, context.options.seed, series.season()),
+            checks: Checks::new(latest, 0, context.options.seed, series.season()),
             in_sample: context.wants_detail.then(|| {
                 InSample::new("One-step forecast", Band::from_rows(forecasts), &residuals)
             }),

@@ -13,6 +13,8 @@ pub(crate) const CHECKED_STEPS: usize = 100_000;
 const SMALL_P: f64 = 0.001;
 const USUAL_LAGS: usize = 10;
 const MOST_LAGS: usize = 60;
+/// The degrees of freedom that a model with many terms still leaves to the test.
+const SPARE_LAGS: usize = 3;
 
 /// Whether the one-step residuals look like those of a right model: independent and normal.
 ///
@@ -25,6 +27,9 @@ pub struct Checks {
     /// Their autocorrelations, from lag 1.
     pub autocorrelations: Vec<f64>,
     /// The Ljung-Box test of those. `None` if there are too few residuals.
+    ///
+    /// In a fit it loses a degree of freedom for each ARMA coefficient, or for each variance but one
+    /// of a structural model.
     pub correlation: Option<TestOutcome>,
     /// The Jarque-Bera test of their shape, likewise.
     pub normality: Option<TestOutcome>,
@@ -33,22 +38,28 @@ pub struct Checks {
 }
 
 impl Checks {
-    pub(crate) fn new(residuals: &[PseudoResidual], seed: u64, season: Option<usize>) -> Self {
+    /// `fitted` is the number of parameters that were fitted to these residuals' correlations.
+    pub(crate) fn new(
+        residuals: &[PseudoResidual],
+        fitted: usize,
+        seed: u64,
+        season: Option<usize>,
+    ) -> Self {
         let rng = &mut stream(seed, 0);
         let normal =
             residuals.iter().take(CHECKED_STEPS).map(|residual| residual.randomized(rng).normal());
         let residuals: Vec<f64> =
             normal.map(|z| if z.is_finite() { z } else { f64::NAN }).collect();
         let present = residuals.iter().filter(|z| !z.is_nan()).count();
-        let lags =
-            season.map_or(0, |season| 2 * season).clamp(USUAL_LAGS, MOST_LAGS).min(present / 4);
+        let lags = season.map_or(0, |season| 2 * season).clamp(USUAL_LAGS, MOST_LAGS);
+        let lags = lags.max(fitted + SPARE_LAGS).min(present / 4);
         let autocorrelations =
             autocorrelation(&residuals, lags).map_or_else(|_| vec![1.0], |all| all.to_vec());
         let stands_out = |&lag: &usize| {
             autocorrelations.get(lag).is_some_and(|r| r * (present as f64).sqrt() > 3.0)
         };
         Self {
-            correlation: ljung_box(&residuals, lags, 0).ok(),
+            correlation: ljung_box(&residuals, lags, fitted).ok(),
             normality: jarque_bera(&residuals).ok(),
             season: season.filter(stands_out),
             autocorrelations: autocorrelations[1..].to_vec(),

@@ -82,6 +82,8 @@ pub(crate) struct Estimated {
     pub(crate) state: State,
     /// The one-step residuals of the first steps, or of all.
     pub(crate) residuals: Vec<PseudoResidual>,
+    /// The parameters that were fitted to their correlations.
+    pub(crate) correlation_terms: usize,
     pub(crate) ranking: Option<Ranking>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) in_sample: Option<InSample>,
@@ -94,7 +96,15 @@ impl Estimated {
         residuals: Vec<PseudoResidual>,
     ) -> Self {
         let state = Box::new(state);
-        Self { summary, state, residuals, ranking: None, findings: Vec::new(), in_sample: None }
+        Self {
+            summary,
+            state,
+            residuals,
+            correlation_terms: 0,
+            ranking: None,
+            findings: Vec::new(),
+            in_sample: None,
+        }
     }
 }
 

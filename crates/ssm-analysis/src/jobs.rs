@@ -50,13 +50,20 @@ pub fn fit(model: &Model, table: &Table, options: &Options) -> Result<Results> {
 /// Continues each saved series over the new rows of `table`, without refitting.
 ///
 /// The result equals one pass over all the data at the saved parameters. Read the table with
-/// [`Saved::columns`] and [`Saved::habits`]. The crate's front page has an example.
+/// [`Saved::columns`] and [`Saved::reading`]. The crate's front page has an example.
 ///
 /// # Errors
-/// As for [`fit`] and [`Saved::check`]. A series fails if the saved model lacks it, or its times do
-/// not follow the saved ones.
+/// As for [`fit`] and [`Saved::check`], or if the table was not read as the fitted one was. A series
+/// fails if the saved model lacks it, or its times do not follow the saved ones.
 pub fn update(saved: &Saved, table: &Table, options: &Options) -> Result<Results> {
     saved.check(table.asked(), options)?;
+    ensure!(
+        table.follows(saved.habits()),
+        Usage,
+        "the table was not read as the fitted one was; read it with the saved model's ",
+        set("habits"),
+        ", which `Saved::reading` gives"
+    );
     let options = Options { log: saved.log(), ..options.clone() };
     let by_name: HashMap<_, _> = saved.series().iter().map(|it| (it.name.as_deref(), it)).collect();
     let outcomes = each_series(table, &options, &|index, name, context| {

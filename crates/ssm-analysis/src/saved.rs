@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::value::RawValue;
 use ssm_core::{Estimate, FitStatus, FitSummary, Steps};
 use ssm_table::internal::{quoted, read_file, set};
-use ssm_table::{Columns, Habits};
+use ssm_table::{Columns, Habits, Reading};
 
 use crate::analysis::{Analysis, Position};
 use crate::family::State;
@@ -133,8 +133,15 @@ impl Saved {
         &self.0.columns
     }
 
-    /// How its table was spelled, for the `habits` of a later table's `Reading`.
-    pub fn habits(&self) -> &Habits {
+    /// The settings with which to read a later table: its time column, its decimal mark, its order of
+    /// dates and its marks of missing values are taken to be those of the fitted one.
+    pub fn reading(&self) -> Reading {
+        let mut reading = Reading::default();
+        reading.habits = Some(self.habits().clone());
+        reading
+    }
+
+    pub(crate) fn habits(&self) -> &Habits {
         &self.0.reading
     }
 

@@ -53,7 +53,7 @@ fn update(Update { model, skip_seen, shared }: &Update) -> Result<ExitCode> {
     let saved = Saved::from_bytes(&model.display().to_string(), &read(model)?).map_err(failure)?;
     let (columns, mut reading, mut options) =
         (columns(saved.columns().clone(), shared), shared.reading.settings(), options(shared));
-    (reading.habits, options.skip_seen) = (Some(saved.habits().clone()), *skip_seen);
+    (reading.habits, options.skip_seen) = (saved.reading().habits, *skip_seen);
     saved.check(&columns, &options).map_err(failure)?;
     execute(shared, Some(model), (columns, reading), options, &|table, options| {
         ssm_analysis::update(&saved, table, options)

@@ -6,12 +6,13 @@ use crate::message::{listed, quoted, set, set_to};
 use crate::options::{Columns, DateOrder, Habits, Reading};
 use crate::source::{Roles, Source};
 use crate::time::date::{self, Convention, ORDERS, PIVOT, Style};
-use crate::{Result, limits};
+use crate::{Result, limits, time};
 
 /// Named columns in memory, for [`Table::from_frame`](crate::Table::from_frame).
 ///
 /// The time is the column that [`Reading::time`] names, or else the only one of
-/// [`timestamps`](Self::timestamps). With neither, the rows are taken in order.
+/// [`timestamps`](Self::timestamps). With neither, the rows are taken in order, but a column that
+/// holds dates or has a name such as `year` is an error until `time` names it or is `none`.
 ///
 /// ```
 /// use ssm_table::{Columns, Frame, Reading, Table};
@@ -103,7 +104,7 @@ impl Frame {
                 Column,
                 "column ",
                 quoted(name),
-                " has {found} rows, and the first has {rows}"
+                " has a length of {found}, and the first has {rows}"
             );
         }
         ensure!(rows > 0, Format, "there are no rows");
@@ -192,13 +193,13 @@ impl FrameSource {
         Ok(source)
     }
 
-    /// Rows beside a column of dates may not be in order, so they are not silently taken to be.
+    /// Rows beside a column of dates or years may not be in order, so they are not silently taken to be.
     fn check_no_dates(&self) -> Result<()> {
         let is_unused = |&k: &usize| self.roles.taken().all(|taken| taken != k);
         for column in (0..self.frame.names.len()).filter(is_unused) {
             let has_dates = matches!(&self.frame.columns[column], Column::Text(cells) if date::is_date(&cells[0]));
             ensure!(
-                !has_dates,
+                !has_dates && !time::is_calendar_name(&self.frame.names[column]),
                 Ambiguous,
                 "column ",
                 quoted(&self.frame.names[column]),

@@ -20,6 +20,8 @@ pub struct Table {
     asked: Columns,
     groups: Vec<Group>,
     gaps: Option<Gaps>,
+    /// The habits that it was read with.
+    inherited: Option<Habits>,
     notes: Vec<Message>,
 }
 
@@ -100,6 +102,7 @@ impl Table {
                 asked: asked.clone(),
                 groups,
                 gaps: reading.gaps,
+                inherited: reading.habits.clone(),
                 notes,
             }),
             Err(error) => Err(error.in_table(name, notes)),
@@ -140,6 +143,21 @@ impl Table {
             [column] if self.source.has_header() => &self.source.names()[column],
             _ => "time",
         }
+    }
+
+    /// Whether it was read with the habits of an `earlier` table, or came out as if it had been.
+    #[doc(hidden)]
+    pub fn follows(&self, earlier: &Habits) -> bool {
+        fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
+            a.is_none() || b.is_none() || a == b
+        }
+        let own = self.habits();
+        self.inherited.as_ref() == Some(earlier)
+            || own.time == earlier.time
+                && earlier.missing.iter().all(|text| own.missing.contains(text))
+                && agree(own.dates, earlier.dates)
+                && agree(own.decimal, earlier.decimal)
+                && agree(own.first_year, earlier.first_year)
     }
 
     /// How this table is spelled, for [`Reading::habits`].

@@ -28,12 +28,28 @@ pub struct Hmm {
     /// The law of the values in each state. `None` takes Poisson for counts that average 50 or less,
     /// or else Gaussian.
     pub family: Option<Emission>,
-    /// The numbers of states to compare. The default is 1 to 4.
+    /// The numbers of states to compare. The default is 1 to 4. In JSON it is a number or a pair.
+    #[serde(deserialize_with = "one_or_range")]
     pub states: RangeInclusive<usize>,
     /// How the states follow one another.
     pub chain: Chain,
     /// What chooses among the numbers of states. The default is BIC.
     pub criterion: Criterion,
+}
+
+fn one_or_range<'de, D: serde::Deserializer<'de>>(
+    from: D,
+) -> Result<RangeInclusive<usize>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "`states` must be a number, or the least and the most as [1, 4]")]
+    enum States {
+        One(usize),
+        Range(RangeInclusive<usize>),
+    }
+    Ok(match States::deserialize(from)? {
+        States::One(states) => states..=states,
+        States::Range(range) => range,
+    })
 }
 
 impl Default for Hmm {

@@ -7,7 +7,7 @@ use ssm_core::{FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
 use ssm_kalman::{Filter, Filtered, Fit};
 use ssm_table::message;
 
-use super::shape::Shape;
+use super::shape::{ArimaShape, Shape};
 use crate::checks::CHECKED_STEPS;
 use crate::family::{Context, Estimated, Live, Stored, Takes};
 use crate::{Options, Result, limits};
@@ -69,9 +69,16 @@ pub(super) fn estimated<D>(
     let parameters =
         summary.estimates.iter().map(|estimate| (estimate.name.clone(), estimate.value)).collect();
     let regressors = steps.regressors().iter().map(|(name, _)| name.to_string()).collect();
+    let correlation_terms = match shape {
+        Shape::Arima(ArimaShape { order, seasonal, .. }) => {
+            order[0] + order[2] + seasonal[0] + seasonal[2]
+        }
+        // Only the ratios of the variances shape the correlations.
+        Shape::Structural(_) => summary.free_parameters.saturating_sub(1),
+    };
     let mut linear = Linear { shape, parameters, regressors, filter: fit.into_filter() };
     linear.forget_regressors()?;
-    Ok((Estimated::new(summary, linear, residuals), filtered))
+    Ok((Estimated { correlation_terms, ..Estimated::new(summary, linear, residuals) }, filtered))
 }
 
 impl Linear {

@@ -208,3 +208,60 @@ fn progress_counts_series_and_can_cancel_inside_a_fit() {
         assert!(calls.load(Relaxed) > 0);
     }
 }
+
+#[test]
+fn the_ljung_box_test_loses_a_degree_of_freedom_for_each_fitted_term() {
+    // The chi-square tail has a closed form at even degrees of freedom.
+    let assert_freedom = |results: &ssm_analysis::Results, freedom: i32| {
+        let test = results.get(None).unwrap().checks().correlation.unwrap();
+        let half = test.statistic / 2.0;
+        let term = |k| (1..=k).fold((-half).exp(), |term, j| term * half / f64::from(j));
+        assert_relative_eq!(test.p_value, (0..freedom / 2).map(term).sum(), max_relative = 1e-9);
+    };
+    let (data, options) = (plain(&column("nile.csv", 1)), Options::default());
+    for (settings, freedom) in [
+        (json!({"model": "arima", "order": [0, 1, 0]}), 10),
+        (json!({"model": "arima", "order": [1, 0, 1]}), 8),
+        (json!({"model": "arima", "order": [2, 0, 0], "seasonal": [1, 0, 1], "season": 4}), 6),
+        (json!({"model": "structural", "trend": "linear"}), 8),
+    ] {
+        let results = fit(&model(settings), &data, &options).unwrap();
+        assert_freedom(&results, freedom);
+        // Nothing is fitted to the residuals of an update.
+        assert_freedom(&update(&results.saved().unwrap(), &data, &options).unwrap(), 10);
+    }
+}
+
+#[test]
+fn an_update_refuses_a_table_that_was_read_in_another_way() {
+    let read = |text: &str, reading: &Reading| {
+        Table::from_bytes("sales.csv", text.as_bytes().to_vec(), &Columns::new(), reading).unwrap()
+    };
+    let (mut reading, options) = (Reading::default(), Options::default());
+    reading.missing = vec!["-999".into()];
+    let history = read("year,sales\n2001,8\n2002,-999\n2003,7\n2004,9\n2005,8\n", &reading);
+    let saved =
+        fit(&model(json!({"model": "structural"})), &history, &options).unwrap().saved().unwrap();
+
+    let later = "year,sales\n2006,8\n2007,-999\n";
+    let error = update(&saved, &read(later, &Reading::default()), &options).unwrap_err();
+    assert_eq!(settings(&error), ["habits"]);
+    for reading in [saved.reading(), reading] {
+        let results = update(&saved, &read(later, &reading), &options).unwrap();
+        assert_relative_eq!(results.get(None).unwrap().forecast().mean[0], 8.0, epsilon = 1e-6);
+    }
+}
+
+#[test]
+fn a_column_of_years_in_a_frame_is_not_silently_ignored() {
+    let frame = Frame::new().numbers("year", [2003.0, 2001.0]).numbers("y", [1.0, 2.0]);
+    let error = Table::from_frame(frame, &Columns::new().column("y"), &Reading::default());
+    assert_eq!(settings(&error.unwrap_err().into()), ["time", "time"]);
+}
+
+#[test]
+fn the_states_of_a_hidden_markov_model_are_a_number_or_a_range() {
+    let hmm = |states| model(json!({"model": "hmm", "states": states}));
+    assert_eq!(hmm(json!(2)), hmm(json!([2, 2])));
+    assert_eq!(model(serde_json::to_value(hmm(json!([1, 3]))).unwrap()), hmm(json!([1, 3])));
+}

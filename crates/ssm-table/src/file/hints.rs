@@ -1,35 +1,11 @@
-//! Signs that a name, or a run of numbers, is of times.
+//! Signs that a cell, or a run of numbers, is of times.
 
 use crate::time::date::is_date;
-
-/// Names of columns that hold times, whatever their order.
-const CALENDAR_NAMES: [&str; 16] = [
-    "date",
-    "datetime",
-    "timestamp",
-    "year",
-    "yr",
-    "quarter",
-    "month",
-    "week",
-    "day",
-    "period",
-    "ds",
-    "datum",
-    "jahr",
-    "fecha",
-    "année",
-    "año",
-];
 
 /// Whether it is a number that could be a date, such as 19490131. A column of other numbers soon
 /// reaches a month or a day that cannot be.
 pub(super) fn is_packed(cell: &str) -> bool {
     ["18", "19", "20"].iter().any(|century| cell.starts_with(century)) && is_date(cell)
-}
-
-pub(super) fn is_calendar_name(name: &str) -> bool {
-    CALENDAR_NAMES.contains(&name.to_lowercase().as_str())
 }
 
 /// Whether nearly every number differs from the one before by about the same amount.

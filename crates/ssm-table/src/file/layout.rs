@@ -1,11 +1,11 @@
 //! Which column plays which part.
 
 use super::body::Body;
-use super::hints::is_calendar_name;
 use super::number;
 use super::profile::Profile;
 use crate::message::{quoted, set, set_to};
 use crate::source::Roles;
+use crate::time::is_calendar_name;
 use crate::{Columns, Habits, Message, Result};
 
 /// Columns that make one time together.

@@ -1,9 +1,10 @@
 //! What a column holds, and how likely it is to be the time.
 
 use super::body::Body;
-use super::hints::{has_usual_step, is_calendar_name, is_packed, is_steady};
+use super::hints::{has_usual_step, is_packed, is_steady};
 use super::{number, time_forms};
 use crate::time::date;
+use crate::time::is_calendar_name;
 
 /// The cells from which a column's kind is judged.
 const SAMPLE_CELLS: usize = 1000;

@@ -1,8 +1,8 @@
 //! Finding the header and the body among titles, notes and totals.
 
+use super::number;
 use super::sheet::Sheet;
-use super::{hints, number};
-use crate::time::date;
+use crate::time::{self, date};
 
 /// The rows from which the columns of numbers are found.
 pub(super) const SAMPLE_ROWS: usize = 400;
@@ -83,7 +83,7 @@ pub(super) fn name_score(sheet: &Sheet, row: usize) -> (usize, isize) {
     let mut names: Vec<&str> = sheet.cells(row).filter(is_name).collect();
     names.sort_unstable();
     names.dedup();
-    let names_time = names.iter().any(|name| hints::is_calendar_name(name));
+    let names_time = names.iter().any(|name| time::is_calendar_name(name));
     // In a single column, a title comes before the name.
     let is_later = if names.len() == 1 { row as isize } else { 0 };
     (2 * names.len() + usize::from(names_time), is_later)

@@ -3,3 +3,27 @@
 pub(crate) mod calendar;
 pub(crate) mod date;
 pub(crate) mod timeline;
+
+/// Names of columns that hold times, whatever their order.
+const CALENDAR_NAMES: [&str; 16] = [
+    "date",
+    "datetime",
+    "timestamp",
+    "year",
+    "yr",
+    "quarter",
+    "month",
+    "week",
+    "day",
+    "period",
+    "ds",
+    "datum",
+    "jahr",
+    "fecha",
+    "année",
+    "año",
+];
+
+pub(crate) fn is_calendar_name(name: &str) -> bool {
+    CALENDAR_NAMES.contains(&name.to_lowercase().as_str())
+}

@@ -101,7 +101,7 @@ fn bad_frames_are_refused_with_the_cause() {
     let y = || Frame::new().numbers("y", [1.0, 2.0]);
     for (frame, expected) in [
         (Frame::new(), "there are no rows"),
-        (y().numbers("z", [1.0]), "\"z\" has 1 rows, and the first has 2"),
+        (y().numbers("z", [1.0]), "\"z\" has a length of 1, and the first has 2"),
         (y().numbers("z", [1.0, 2.0]), "several columns could hold the values"),
         (y().text("t", ["2024-02", "2024-01"]), "\"t\" could hold the times"),
         (y().timestamps("t", [0.0, NAN]), "row 2, column \"t\": the time is missing"),
