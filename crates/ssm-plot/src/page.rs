@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::figure::Figure;
 use crate::table::Table;
-use crate::text::escape;
+use crate::text::{self, escape};
 
 const STYLE: &str = include_str!("page.css");
 /// A figure shrinks this far to fit a narrow screen, and then scrolls so that it stays legible.
@@ -27,6 +27,8 @@ pub struct Page {
     title: String,
     headings: Vec<Heading>,
     blocks: Vec<String>,
+    /// The number of blocks that come before the contents.
+    opening: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +41,7 @@ struct Heading {
 impl Page {
     /// An empty page with this title.
     pub fn new(title: impl AsRef<str>) -> Self {
-        Self { title: escape(title.as_ref()), headings: Vec::new(), blocks: Vec::new() }
+        Self { title: escape(title.as_ref()), headings: Vec::new(), blocks: Vec::new(), opening: 0 }
     }
 
     /// Starts a section, and lists it in the contents.
@@ -50,6 +52,19 @@ impl Page {
     /// Starts a subsection, and lists it in the contents under its section.
     pub fn subsection(&mut self, title: impl AsRef<str>) -> &mut Self {
         self.heading(3, title.as_ref())
+    }
+
+    /// Puts the list of contents here, so that what has been added so far opens the page.
+    ///
+    /// ```
+    /// let mut page = ssm_plot::Page::new("Earthquakes");
+    /// page.paragraph("AIC picks three states.").contents_here().section("Model choice");
+    /// let html = page.to_html();
+    /// assert!(html.find("AIC picks") < html.find("<nav"));
+    /// ```
+    pub fn contents_here(&mut self) -> &mut Self {
+        self.opening = self.blocks.len();
+        self
     }
 
     /// Adds a paragraph.
@@ -97,7 +112,9 @@ impl Page {
 
     /// Writes the page. The same calls always give the same text.
     pub fn to_html(&self) -> String {
-        let (title, contents, body) = (&self.title, self.contents(), self.blocks.join("\n"));
+        let (opening, body) = self.blocks.split_at(self.opening);
+        let opening: String = opening.iter().flat_map(|block| [block, "\n"]).collect();
+        let (title, contents, body) = (&self.title, self.contents(), body.join("\n"));
         format!(
             r#"<!DOCTYPE html>
 <html lang="en">
@@ -110,7 +127,7 @@ impl Page {
 </head>
 <body>
 <h1>{title}</h1>
-{contents}<main>
+{opening}{contents}<main>
 {body}
 </main>
 </body>
@@ -131,11 +148,8 @@ impl Page {
         self
     }
 
-    /// An id made of the title's words, so that a link survives changes elsewhere on the page.
     fn unused_anchor(&self, title: &str) -> String {
-        let words = title.split(|letter: char| !letter.is_alphanumeric());
-        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-        let stem = if words.is_empty() { "section".into() } else { words.join("-").to_lowercase() };
+        let stem = text::anchor(title);
         let (mut anchor, mut copy) = (stem.clone(), 1);
         while self.headings.iter().any(|heading| heading.anchor == anchor) {
             copy += 1;

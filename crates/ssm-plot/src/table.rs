@@ -1,5 +1,6 @@
 //! Rows of text under headers, written as CSV, plain text or HTML.
 
+use std::collections::BTreeMap;
 use std::iter::{once, zip};
 
 use unicode_width::UnicodeWidthStr;
@@ -25,17 +26,46 @@ const PLACEHOLDERS: [&str; 6] = ["", "-", "–", "—", "NA", "n/a"];
 pub struct Table {
     headers: Vec<String>,
     rows: Vec<Vec<String>>,
+    /// The text and the anchor of each link in a cell, by row and column.
+    links: BTreeMap<(usize, usize), Vec<(String, String)>>,
 }
 
 impl Table {
     /// A table with these columns and no rows.
     pub fn new(headers: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { headers: headers.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        let headers = headers.into_iter().map(Into::into).collect();
+        Self { headers, rows: Vec::new(), links: BTreeMap::new() }
     }
 
     /// Adds a row, which needs one cell for each header.
     pub fn row(mut self, cells: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.rows.push(cells.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Adds a line of `text` to a cell of the last row. On a [`Page`](crate::Page) it links to the
+    /// first heading with the title `heading`. If there is no such cell, nothing changes.
+    ///
+    /// ```
+    /// use ssm_plot::{Page, Table};
+    ///
+    /// let table = Table::new(["Model", "See"]).row(["HMM", ""]).link(1, "its fit", "The fit");
+    /// assert_eq!(table.to_csv()?, "Model,See\nHMM,its fit\n");
+    /// let mut page = Page::new("Models");
+    /// page.table("Overview", &table)?.section("The fit");
+    /// assert!(page.to_html().contains(r##"<td><a href="#the-fit">its fit</a></td>"##));
+    /// # Ok::<(), ssm_plot::Error>(())
+    /// ```
+    pub fn link(mut self, column: usize, text: impl Into<String>, heading: &str) -> Self {
+        let row = self.rows.len().saturating_sub(1);
+        if let Some(cell) = self.rows.last_mut().and_then(|cells| cells.get_mut(column)) {
+            let (text, lines) = (text.into(), self.links.entry((row, column)).or_default());
+            if lines.is_empty() && !cell.is_empty() {
+                lines.push((cell.clone(), String::new()));
+            }
+            *cell = if cell.is_empty() { text.clone() } else { format!("{cell}; {text}") };
+            lines.push((text, text::anchor(heading)));
+        }
         self
     }
 
@@ -87,15 +117,25 @@ impl Table {
     pub(crate) fn to_html(&self) -> Result<String> {
         self.check()?;
         let numeric = self.numeric_columns();
-        let line = |tag: &str, row: &[String]| {
-            let cells = zip(row, &numeric).map(|(cell, &is_numeric)| {
+        let link = |(text, anchor): &(String, String)| match anchor.is_empty() {
+            true => text::escape(text),
+            false => format!("<a href=\"#{anchor}\">{}</a>", text::escape(text)),
+        };
+        let line = |index: Option<usize>, row: &[String]| {
+            let cells = zip(row, &numeric).enumerate().map(|(column, (cell, &is_numeric))| {
+                let tag = if index.is_some() { "td" } else { "th" };
                 let class = if is_numeric { r#" class="number""# } else { "" };
-                format!("<{tag}{class}>{}</{tag}>", text::escape(cell))
+                let content = match index.and_then(|index| self.links.get(&(index, column))) {
+                    Some(lines) => lines.iter().map(link).collect::<Vec<_>>().join("<br/>"),
+                    None => text::escape(cell),
+                };
+                format!("<{tag}{class}>{content}</{tag}>")
             });
             format!("<tr>{}</tr>\n", cells.collect::<String>())
         };
-        let head = line("th", &self.headers);
-        let body: String = self.rows.iter().map(|row| line("td", row)).collect();
+        let head = line(None, &self.headers);
+        let body: String =
+            zip(0.., &self.rows).map(|(index, row)| line(Some(index), row)).collect();
         Ok(format!("<table>\n<thead>\n{head}</thead>\n<tbody>\n{body}</tbody>\n</table>"))
     }
 

@@ -75,6 +75,13 @@ fn break_word(word: &str, size: f64, room: f64) -> Vec<String> {
     pieces
 }
 
+/// An id made of a title's words, so that a link survives changes elsewhere on the page.
+pub(crate) fn anchor(title: &str) -> String {
+    let words = title.split(|letter: char| !letter.is_alphanumeric());
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+    if words.is_empty() { "section".into() } else { words.join("-").to_lowercase() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
