@@ -2,71 +2,44 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
+use ssm_table::{Columns, Reading, Table, TimeSeries};
 
 use crate::workspace;
 
-fn text(file: &str) -> Result<String> {
-    workspace::read(&workspace::root().join("fixtures").join(file))
-}
-
-/// A column of a CSV file. An empty cell is NaN.
+/// A column of a fixture. An empty cell is NaN.
 pub(crate) fn column(file: &str, name: &str) -> Result<Vec<f64>> {
-    parse(&text(file)?, name).with_context(|| format!("in {file}"))
+    let series = read(&workspace::root().join("fixtures").join(file), "none", &[name])?;
+    Ok(series.values()[0].clone())
 }
 
-/// The same for a file in the `--data` folder. `None` if there is no such folder or file.
-pub(crate) fn external_column(
+/// Some `columns` of a file in the `--data` folder, in the order of its column `time`. `None` if
+/// there is no such folder or file.
+pub(crate) fn external(
     folder: Option<&Path>,
     file: &str,
-    name: &str,
-) -> Result<Option<Vec<f64>>> {
+    time: &str,
+    columns: &[&str],
+) -> Result<Option<TimeSeries>> {
     let Some(path) = folder.map(|folder| folder.join(file)) else { return Ok(None) };
     if !path.exists() {
         eprintln!("warning: {} does not exist, so what needs it is left out", path.display());
         return Ok(None);
     }
-    let values = parse(&workspace::read(&path)?, name);
-    values.map(Some).with_context(|| format!("in {}", path.display()))
+    read(&path, time, columns).map(Some)
 }
 
-fn parse(text: &str, name: &str) -> Result<Vec<f64>> {
-    // A line of spaces would count as a row with one cell.
-    let text = text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n");
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let index = reader.headers()?.iter().position(|header| header.eq_ignore_ascii_case(name));
-    let index =
-        index.with_context(|| format!("no column is named {name}; commas must separate them"))?;
-    let mut values = Vec::new();
-    for record in reader.records() {
-        let record = record?;
-        let (cell, line) = (&record[index], record.position().map_or(0, csv::Position::line));
-        match cell.parse::<f64>() {
-            Ok(value) if value.is_finite() => values.push(value),
-            // Spreadsheets leave such rows at the end.
-            _ if record.iter().all(str::is_empty) => {}
-            _ if matches!(cell, "" | "NA") => values.push(f64::NAN),
-            _ => bail!("line {line}: {cell} is not a number"),
-        }
-    }
-    ensure!(!values.is_empty(), "there are no rows");
-    Ok(values)
+fn read(path: &Path, time: &str, columns: &[&str]) -> Result<TimeSeries> {
+    let mut reading = Reading::default();
+    // Records come at uneven times. Each chapter checks that it has the rows that it expects.
+    (reading.time, reading.gaps) = (Some(time.into()), Some(ssm_table::Gaps::Ignore));
+    let table = Table::read(path, &Columns::new().columns(columns.iter().copied()), &reading)?;
+    table.series(0).with_context(|| format!("in {}", path.display()))
 }
 
 /// One entry of a file in `fixtures/reference/`.
 pub(crate) fn reference<T: serde::de::DeserializeOwned>(file: &str, key: &str) -> Result<T> {
-    let all: serde_json::Value = serde_json::from_str(&text(&format!("reference/{file}"))?)?;
+    let text = workspace::read(&workspace::root().join("fixtures/reference").join(file))?;
+    let all: serde_json::Value = serde_json::from_str(&text)?;
     T::deserialize(&all[key]).with_context(|| format!("cannot read {key} in {file}"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse;
-
-    #[test]
-    fn blank_rows_are_skipped_and_text_is_refused() {
-        assert_eq!(parse("\u{feff}n,Y\r\n1, 2.5\r\n  \r\n2,3\r\n,\r\n", "y").unwrap(), [2.5, 3.0]);
-        let error = parse("n,y\n1,2\n2,about 3\n", "y").unwrap_err();
-        assert_eq!(error.to_string(), "line 3: about 3 is not a number");
-    }
 }

@@ -5,6 +5,8 @@
 mod calibrate;
 mod chapters;
 mod fixtures;
+mod monte_carlo;
+mod progress;
 mod reproduce;
 mod snapshots;
 mod workspace;
@@ -14,7 +16,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Parser;
 
-pub use calibrate::check_first_trials;
+pub use calibrate::{check_quickly, check_wrong_models};
 use chapters::{Effort, Options};
 pub use snapshots::contents as snapshots;
 
@@ -31,7 +33,7 @@ enum Task {
         /// Where to write [default: target/reproduce]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
-        /// Repeat simulations as often as the papers do, which takes about a quarter of an hour
+        /// Simulate many more series, and repeat as often as the papers do, which takes about an hour
         #[arg(long)]
         full: bool,
     },

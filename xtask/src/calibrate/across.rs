@@ -28,7 +28,7 @@ pub(super) fn level(trial: &mut Trial) -> Result<()> {
     let exact =
         Answer(smoothed.log_likelihood, smoothed.states.mean(0)?, smoothed.states.variance(0)?);
 
-    let grid = by_grid(&grid_model(Measurement::gaussian(0.5)?)?, &data)?;
+    let grid = by_grid(&grid_model(Measurement::gaussian(0.5 * trial.distortion())?)?, &data)?;
     let [means, variances] =
         errors(&grid, &exact).map(|errors| errors.fold(0.0, |most, x| x.abs().max(most)));
     trial.read("grid: error in log L", (grid.0 - exact.0).abs(), Claim::AtMost(0.01));
@@ -82,8 +82,10 @@ fn compare_particles(
     exact: &Answer,
 ) -> Result<()> {
     let [mean, variance, moves] = STATE;
-    let model =
-        Linear::new(LinearState::new([[1.0]], [[moves]], ([mean], [[variance]]))?, density)?;
+    let model = Linear::new(
+        LinearState::new([[1.0]], [[moves * trial.distortion()]], ([mean], [[variance]]))?,
+        density,
+    )?;
     let smoothed = Particles::new(5000).auxiliary().seed(trial.seed).smooth(&model, data)?;
     let found =
         Answer(smoothed.log_likelihood, smoothed.states.mean(0)?, smoothed.states.variance(0)?);

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use ssm_kalman::{Arima, Fit, LinearGaussian, Structural};
 
-use super::trial::{HORIZON, LEVEL, MISS, Parameters, Trial, split};
+use super::trial::{HORIZON, LEVEL, MISS, Parameters, Trial, past};
 
 const MANY_STARTS: usize = 60;
 
@@ -42,24 +42,33 @@ pub(super) fn airline(trial: &mut Trial) -> Result<()> {
 pub(super) fn too_many_terms(trial: &mut Trial) -> Result<()> {
     let data = Arima::new(1, 0, 0).model(&[0.5, 0.0, 1.0])?.simulate(200, &mut trial.rng)?.values;
     let specification = Arima::new(2, 0, 2).standard_errors(false);
-    let found = specification.fit(&data)?.log_likelihood();
+    let search = if trial.is_wrong {
+        specification.clone().max_iterations(3)
+    } else {
+        specification.clone()
+    };
     let best = specification.starts(5 * MANY_STARTS).seed(trial.seed).fit(&data)?.log_likelihood();
-    trial.optimum(best - found, MISS);
+    trial.optimum(best - search.fit(&data)?.log_likelihood(), MISS);
     Ok(())
 }
 
 fn structural(trial: &mut Trial, specification: Structural, truths: &[(&str, f64)]) -> Result<()> {
-    let fix = |known: Structural, &(name, value): &(&str, f64)| known.fix(name, value);
-    let truth = truths.iter().fold(specification.clone(), fix).model()?;
-    let drawn = truth.simulate(200 + HORIZON, &mut trial.rng)?;
-    let (past, future) = split(drawn.values);
-    let fit = specification.fit(&past)?;
-    let thorough = specification.starts(MANY_STARTS / 2).seed(trial.seed).fit(&past)?;
-    judge(trial, (&truth, truths), [&fit, &thorough], (&past, &future))?;
-    for (from, model) in [(Parameters::True, &truth), (Parameters::Fitted, fit.model())] {
+    let model = |factor: f64| {
+        let fix = |known: Structural, &(name, value): &(&str, f64)| known.fix(name, factor * value);
+        truths.iter().fold(specification.clone(), fix).model()
+    };
+    let (drawn, truth) =
+        (model(1.0)?.simulate(200 + HORIZON, &mut trial.rng)?, model(trial.distortion())?);
+    let values = Vec::from_iter(drawn.values);
+    let fit = judge(trial, (&truth, truths), &values, &|thorough| match thorough {
+        Some(seed) => specification.clone().starts(MANY_STARTS / 2).seed(seed).fit(past(&values)),
+        None => specification.fit(past(&values)),
+    })?;
+    let fitted = fit.iter().map(|fit| (Parameters::Fitted, fit.model()));
+    for (from, model) in [(Parameters::True, &truth)].into_iter().chain(fitted) {
         trial.states(
             from,
-            model.smooth_marginals(&past)?.interval(0, LEVEL)?,
+            model.smooth_marginals(past(&values))?.interval(0, LEVEL)?,
             drawn.states.column(0),
         );
     }
@@ -67,24 +76,35 @@ fn structural(trial: &mut Trial, specification: Structural, truths: &[(&str, f64
 }
 
 fn arima(trial: &mut Trial, specification: Arima, truths: &[(&str, f64)]) -> Result<()> {
-    let truth = specification.model(&truths.iter().map(|truth| truth.1).collect::<Vec<_>>())?;
-    let (past, future) = split(truth.simulate(200 + HORIZON, &mut trial.rng)?.values);
-    let fit = specification.fit(&past)?;
-    let thorough = specification.starts(2 * MANY_STARTS).seed(trial.seed).fit(&past)?;
-    judge(trial, (&truth, truths), [&fit, &thorough], (&past, &future))
+    let model = |factor: f64| {
+        let value =
+            |&(name, value): &(&str, f64)| if name == "variance" { factor * value } else { value };
+        specification.model(&truths.iter().map(value).collect::<Vec<_>>())
+    };
+    let values = Vec::from_iter(model(1.0)?.simulate(200 + HORIZON, &mut trial.rng)?.values);
+    judge(trial, (&model(trial.distortion())?, truths), &values, &|thorough| match thorough {
+        Some(seed) => specification.clone().starts(2 * MANY_STARTS).seed(seed).fit(past(&values)),
+        None => specification.fit(past(&values)),
+    })
+    .map(drop)
 }
 
+/// `fit` makes the default fit, or given a seed a thorough one. Returns the former, if there is one.
 fn judge<D>(
     trial: &mut Trial,
     (truth, truths): (&LinearGaussian, &[(&str, f64)]),
-    [fit, thorough]: [&Fit<D>; 2],
-    (past, future): (&[f64], &[f64]),
-) -> Result<()> {
+    values: &[f64],
+    fit: &dyn Fn(Option<u64>) -> ssm_kalman::Result<Fit<D>>,
+) -> Result<Option<Fit<D>>> {
+    let forecast = trial.true_forecasts(&mut truth.clone().into_filter(), values)?;
+    trial.residuals(&truth.forecast_residuals(past(values))?);
+    if !trial.refits {
+        return Ok(None);
+    }
+    let (thorough, fit) = (fit(Some(trial.seed))?, fit(None)?);
     trial.recovery(fit.summary(), truths)?;
-    let best = thorough.log_likelihood().max(truth.log_likelihood(past)?);
+    let best = thorough.log_likelihood().max(truth.log_likelihood(past(values))?);
     trial.optimum(best - fit.log_likelihood(), MISS);
-    trial.forecast(Parameters::True, truth.forecast(past, HORIZON)?.interval(LEVEL)?, future);
-    trial.forecast(Parameters::Fitted, fit.forecast(HORIZON)?.interval(LEVEL)?, future);
-    trial.residuals(&truth.forecast_residuals(past)?);
-    Ok(())
+    trial.fitted_forecast(&*forecast, fit.forecast(HORIZON)?.interval(LEVEL)?)?;
+    Ok(Some(fit))
 }

@@ -11,50 +11,62 @@ mod summary;
 mod trial;
 
 use anyhow::{Context, Result, ensure};
-use rayon::prelude::*;
+
 use ssm_plot::Table;
 
-use crate::workspace;
-use summary::{Row, summarize};
+use crate::{progress, workspace};
+use summary::{Row, Verdict, summarize};
 use trial::Trial;
 
 /// One model, and what to measure on each series drawn from it.
 struct Study {
     name: &'static str,
-    trials: usize,
+    /// The trials in the tests: enough to decide every claim that theory makes exact.
+    quick: usize,
+    /// The trials in which the model is also fitted.
+    fits: usize,
     run: fn(&mut Trial) -> Result<()>,
 }
 
+const fn study(
+    name: &'static str,
+    quick: usize,
+    fits: usize,
+    run: fn(&mut Trial) -> Result<()>,
+) -> Study {
+    Study { name, quick, fits, run }
+}
+
 const STUDIES: [Study; 19] = [
-    Study { name: "kalman: local level", trials: 2000, run: kalman::level },
-    Study { name: "kalman: growth and seasonal", trials: 400, run: kalman::seasonal },
-    Study { name: "kalman: ARMA(1, 1)", trials: 1000, run: kalman::arma_1_1 },
-    Study { name: "kalman: ARMA(2, 2)", trials: 1000, run: kalman::arma_2_2 },
-    Study { name: "kalman: airline", trials: 1000, run: kalman::airline },
-    Study { name: "kalman: ARMA(2, 2), too many terms", trials: 500, run: kalman::too_many_terms },
-    Study { name: "hmm: 3 Poisson states", trials: 400, run: hmm::poisson },
-    Study { name: "hmm: 3 Gaussian states", trials: 400, run: hmm::gaussian },
-    Study { name: "hmm: 2 gamma states", trials: 200, run: hmm::gamma },
-    Study { name: "hmm: 3 Poisson states, too many", trials: 300, run: hmm::too_many_states },
-    Study { name: "grid: Cauchy trend", trials: 100, run: grid::cauchy },
-    Study { name: "grid: trend in counts", trials: 100, run: grid::counts },
-    Study { name: "particle: autoregression in noise", trials: 60, run: particle::autoregression },
-    Study { name: "particle: stochastic volatility", trials: 300, run: particle::volatility },
-    Study { name: "particle: extremes", trials: 60, run: particle::extremes },
-    Study { name: "pgss: drifting rate", trials: 2000, run: pgss::drifting_rate },
-    Study { name: "records: ten records", trials: 10_000, run: records::ten_records },
-    Study { name: "across: local level", trials: 200, run: across::level },
-    Study { name: "across: Poisson state", trials: 200, run: across::counts },
+    study("kalman: local level", 80, 2000, kalman::level),
+    study("kalman: growth and seasonal", 80, 400, kalman::seasonal),
+    study("kalman: ARMA(1, 1)", 80, 1000, kalman::arma_1_1),
+    study("kalman: ARMA(2, 2)", 80, 1000, kalman::arma_2_2),
+    study("kalman: airline", 80, 1000, kalman::airline),
+    study("kalman: ARMA(2, 2), too many terms", 6, 500, kalman::too_many_terms),
+    study("hmm: 3 Poisson states", 40, 400, hmm::poisson),
+    study("hmm: 3 Gaussian states", 40, 400, hmm::gaussian),
+    study("hmm: 2 gamma states", 40, 200, hmm::gamma),
+    study("hmm: 3 Poisson states, too many", 6, 300, hmm::too_many_states),
+    study("grid: Cauchy trend", 70, 100, grid::cauchy),
+    study("grid: trend in counts", 70, 100, grid::counts),
+    study("particle: autoregression in noise", 70, 60, particle::autoregression),
+    study("particle: stochastic volatility", 140, 0, particle::volatility),
+    study("particle: extremes", 170, 60, particle::extremes),
+    study("pgss: drifting rate", 80, 2000, pgss::drifting_rate),
+    study("records: ten records", 2000, 10_000, records::ten_records),
+    study("across: local level", 12, 200, across::level),
+    study("across: Poisson state", 12, 200, across::counts),
 ];
 
 impl Study {
-    fn rows(&self, trials: usize) -> Result<Vec<Row>> {
-        let trial = |index: usize| {
-            let mut trial = Trial::new(index as u64);
+    /// The first `fits` of the `trials` also fit the model.
+    fn rows(&self, trials: usize, fits: usize, is_wrong: bool) -> Result<Vec<Row>> {
+        let readings = progress::each(self.name, trials, &|index| {
+            let mut trial = Trial::new(index as u64, index < fits, is_wrong);
             (self.run)(&mut trial).with_context(|| format!("in trial {index} of {}", self.name))?;
             Ok(trial.readings)
-        };
-        let readings: Vec<_> = (0..trials).into_par_iter().map(trial).collect::<Result<_>>()?;
+        })?;
         summarize(self.name, &readings.concat())
     }
 }
@@ -65,7 +77,7 @@ pub(crate) fn run(only: &str) -> Result<()> {
     ensure!(!studies.is_empty(), "no study has {only:?} in its name; there are {names}");
     let mut all = Vec::new();
     for study in studies {
-        let rows = study.rows(study.trials)?;
+        let rows = study.rows(study.fits.max(4 * study.quick), study.fits, false)?;
         let table = rows.iter().map(Row::cells).fold(Table::new(Row::HEADERS), Table::row);
         println!("{}\n\n{}", study.name, table.to_text()?);
         all.extend(rows);
@@ -78,16 +90,31 @@ pub(crate) fn run(only: &str) -> Result<()> {
 
 fn check(rows: &[Row]) -> Result<()> {
     let describe = |row: &Row| format!("{}: {}", row.study, row.cells().join(", "));
-    let failed: Vec<String> = rows.iter().filter(|row| !row.holds).map(describe).collect();
-    ensure!(failed.is_empty(), "these are further off than chance allows:\n{}", failed.join("\n"));
+    let failed: Vec<String> =
+        rows.iter().filter(|row| !row.is_acceptable()).map(describe).collect();
+    ensure!(failed.is_empty(), "these are off, or need more trials:\n{}", failed.join("\n"));
     Ok(())
 }
 
-/// Runs a twenty-fifth of each study, as the tests do.
+/// Runs each study as the tests do: in few trials, of which fewer fit the model.
 ///
 /// # Errors
-/// If a claim does not hold.
-pub fn check_first_trials() -> Result<()> {
-    let rows = STUDIES.iter().map(|study| study.rows((study.trials / 25).max(6)));
+/// If a claim fails, or one that theory makes exact is not shown to hold.
+pub fn check_quickly() -> Result<()> {
+    let rows = STUDIES.iter().map(|study| study.rows(study.quick, (study.fits / 50).max(2), false));
     check(&rows.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
+}
+
+/// Runs those trials with a model that is slightly wrong.
+///
+/// # Errors
+/// If a study does not notice.
+pub fn check_wrong_models() -> Result<()> {
+    let mut blind = Vec::new();
+    for study in &STUDIES {
+        let rows = study.rows(study.quick, 0, true)?;
+        blind.extend(rows.iter().all(|row| row.verdict != Verdict::Fails).then_some(study.name));
+    }
+    ensure!(blind.is_empty(), "these pass a wrong model: {}", blind.join("; "));
+    Ok(())
 }

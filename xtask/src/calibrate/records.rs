@@ -11,9 +11,15 @@ pub(super) fn ten_records(trial: &mut Trial) -> Result<()> {
     let (&next, known) = drawn.values().and_then(<[f64]>::split_last).context("no records")?;
     let records = Records::of_sequence(known, Direction::Lower)?;
     // From k records, maximum likelihood gives (k - 1) / k of the scale on average.
-    trial.read("scale, which is 2", records.fit()?.model().scale(), Claim::Exactly(1.8));
+    trial.read(
+        "scale over the true one",
+        records.fit()?.model().scale() / truth.scale(),
+        Claim::Exactly(0.9),
+    );
 
-    let posterior = records.posterior(Prior::Matching)?;
+    // The intervals of the Jeffreys prior are a little too short.
+    let posterior =
+        records.posterior(if trial.is_wrong { Prior::Jeffreys } else { Prior::Matching })?;
     for (name, (lower, upper), value) in [
         ("scale", posterior.scale().interval(LEVEL)?, truth.scale()),
         ("next record", posterior.predict(1)?.interval(LEVEL)?, next),
@@ -24,6 +30,7 @@ pub(super) fn ten_records(trial: &mut Trial) -> Result<()> {
             Claim::Exactly(LEVEL),
         );
     }
-    trial.residuals(&truth.forecast_residuals(&records)?);
+    let assumed = Model::new(3.0, 2.0 * trial.distortion().sqrt(), Direction::Lower)?;
+    trial.residuals(&assumed.forecast_residuals(&records)?);
     Ok(())
 }

@@ -52,11 +52,15 @@ pub(crate) enum Effort {
 }
 
 impl Name {
+    pub(crate) fn is_timed(self) -> bool {
+        self == Self::Particle
+    }
+
     pub(crate) fn run(self, options: Options) -> Result<Chapter> {
         match self {
             Self::Hmm => hmm::chapter(),
             Self::Kalman => kalman::chapter(),
-            Self::Grid => grid::chapter(options.data),
+            Self::Grid => grid::chapter(options),
             Self::Particle => particle::chapter(options),
             Self::Records => records::chapter(options),
             Self::Pgss => pgss::chapter(options),

@@ -1,6 +1,5 @@
 //! Pieces of tables and figures that several chapters use.
 
-use anyhow::Result;
 use ssm_hmm::FitSummary;
 use ssm_plot::{Layer, Panel, Table};
 
@@ -28,26 +27,6 @@ pub(super) fn estimates_table(summary: &FitSummary, decimals: usize) -> Table {
             estimate.standard_error.map_or_else(String::new, |error| format!("{error:.decimals$}"));
         table.row([estimate.name.clone(), format!("{:.decimals$}", estimate.value), error])
     })
-}
-
-/// Whether one of a paper's claims holds here, and the evidence.
-pub(super) type Finding = Result<(bool, String)>;
-
-/// A table of claims, and how many of them hold.
-pub(super) fn findings_table(
-    findings: impl IntoIterator<Item = (&'static str, Finding)>,
-) -> Result<(Table, usize)> {
-    let (mut table, mut held) = (Table::new(["The paper finds", "Here", "Evidence"]), 0);
-    for (claim, finding) in findings {
-        let (holds, evidence) = finding?;
-        held += usize::from(holds);
-        table = table.row([
-            claim.into(),
-            if holds { "holds" } else { "does not hold" }.into(),
-            evidence,
-        ]);
-    }
-    Ok((table, held))
 }
 
 /// The steps of a series, counted from 1.

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::Spread;
+
 /// How many standard errors a simulation may stray and still match.
 const STANDARD_ERRORS: f64 = 4.0;
 
@@ -10,17 +12,25 @@ const STANDARD_ERRORS: f64 = 4.0;
 pub(crate) enum Verdict {
     /// Equal to the printed digits, or within the stated Monte Carlo error.
     Matches,
+    /// The paper's series is not ours, and the value is within the spread that its design gives.
+    Consistent,
     /// The printed value is wrong, or a poorer optimum.
     Corrected,
-    /// The paper's series, or its hardware, is not ours.
+    /// Nothing can judge it: it is a timing, or needs a series that was not given.
     OtherData,
     Fails,
+}
+
+impl Verdict {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Matches, Self::Consistent, Self::Corrected, Self::OtherData, Self::Fails];
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Matches => "matches",
+            Self::Consistent => "consistent",
             Self::Corrected => "corrected",
             Self::OtherData => "other-data",
             Self::Fails => "fails",
@@ -106,6 +116,36 @@ impl Check {
         }
     }
 
+    /// Consistent if `printed` could be the rounding of a value in `spread`. `of` says what that is
+    /// the spread of.
+    pub(crate) fn consistent(
+        name: impl Into<String>,
+        printed: &str,
+        spread: Spread,
+        of: impl fmt::Display,
+    ) -> Self {
+        let check = Self::printed(name, printed, spread.centre);
+        let nearest = check.printed.max(spread.lower).min(spread.upper);
+        let is_within =
+            spread.lower <= spread.upper && Self::printed("", printed, nearest).is_a_match();
+        let [lower, upper] = [spread.lower, spread.upper].map(|end| check.written(end, 0));
+        Self {
+            verdict: if is_within { Verdict::Consistent } else { Verdict::Fails },
+            note: format!("The spread is from {lower} to {upper}, {of}."),
+            ..check
+        }
+    }
+
+    /// A `value` in the form of the printed one, with `more` digits.
+    pub(crate) fn written(&self, value: f64, more: usize) -> String {
+        let decimals = self.decimals + more;
+        if self.has_exponent {
+            format!("{value:.decimals$e}")
+        } else {
+            format!("{value:.decimals$}")
+        }
+    }
+
     /// Turns a mismatch into a correction, provided that the `evidence` for `reason` holds.
     pub(crate) fn corrected_if(self, evidence: bool, reason: impl Into<String>) -> Self {
         if self.verdict == Verdict::Fails && evidence {
@@ -123,6 +163,10 @@ impl Check {
 
     pub(crate) fn is_a_match(&self) -> bool {
         self.verdict == Verdict::Matches
+    }
+
+    pub(crate) fn fails(&self) -> bool {
+        self.verdict == Verdict::Fails
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {
@@ -145,7 +189,7 @@ pub(crate) fn tally<'a>(checks: impl IntoIterator<Item = &'a Check>) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{Check, Verdict::*};
+    use super::{Check, Spread, Verdict::*};
 
     #[test]
     fn a_match_is_equality_to_the_printed_digits() {
@@ -158,6 +202,15 @@ mod tests {
         assert_eq!(Check::printed("", "3", f64::NAN).other_data("").verdict, Fails);
         assert_eq!(Check::simulated("", 0.0, 0.39, 0.1).verdict, Matches);
         assert_eq!(Check::simulated("", 0.0, -0.41, 0.1).verdict, Fails);
+    }
+
+    #[test]
+    fn consistency_allows_for_rounding_and_no_more() {
+        let verdict = |lower, upper| {
+            Check::consistent("", "1.5", Spread { centre: lower, lower, upper }, "").verdict
+        };
+        assert_eq!([verdict(1.0, 2.0), verdict(1.54, 2.0)], [Consistent; 2]);
+        assert_eq!([verdict(1.56, 2.0), verdict(0.0, 1.44), verdict(f64::NAN, 2.0)], [Fails; 3]);
     }
 
     #[test]

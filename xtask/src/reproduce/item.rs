@@ -2,7 +2,7 @@
 
 use ssm_plot::{Figure, Table};
 
-use super::Check;
+use super::{Check, Finding};
 
 /// The reproduction of one paper.
 pub(crate) struct Chapter {
@@ -15,6 +15,10 @@ impl Chapter {
     pub(crate) fn checks(&self) -> impl Iterator<Item = &Check> {
         self.items.iter().flat_map(|item| &item.checks)
     }
+
+    pub(crate) fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.items.iter().flat_map(|item| &item.findings)
+    }
 }
 
 /// One numbered table, figure or example of a paper.
@@ -24,6 +28,8 @@ pub(crate) struct Item {
     pub(crate) title: &'static str,
     pub(crate) blocks: Vec<Block>,
     pub(crate) checks: Vec<Check>,
+    /// They need many repetitions, and so have no snapshot.
+    pub(crate) findings: Vec<Finding>,
     /// Whether it depends on the clock, and so has no snapshot.
     pub(crate) is_timed: bool,
 }
@@ -47,7 +53,19 @@ pub(crate) enum Block {
 
 impl Item {
     pub(crate) fn new(label: &'static str, title: &'static str) -> Self {
-        Self { label, title, blocks: Vec::new(), checks: Vec::new(), is_timed: false }
+        Self {
+            label,
+            title,
+            blocks: Vec::new(),
+            checks: Vec::new(),
+            findings: Vec::new(),
+            is_timed: false,
+        }
+    }
+
+    /// Its heading on the page.
+    pub(crate) fn heading(&self) -> String {
+        format!("{}: {}", self.label, self.title)
     }
 
     pub(crate) fn timed(self) -> Self {
@@ -82,6 +100,11 @@ impl Item {
 
     pub(crate) fn checks(mut self, checks: impl IntoIterator<Item = Check>) -> Self {
         self.checks.extend(checks);
+        self
+    }
+
+    pub(crate) fn findings(mut self, findings: impl IntoIterator<Item = Finding>) -> Self {
+        self.findings.extend(findings);
         self
     }
 

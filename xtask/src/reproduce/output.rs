@@ -7,7 +7,7 @@ use serde::Serialize;
 use ssm_plot::{Page, Table};
 
 use super::check::tally;
-use super::{Block, Chapter, Check, Item};
+use super::{Block, Chapter, Check, Item, scoreboard};
 use crate::chapters::Name;
 use crate::workspace;
 
@@ -23,18 +23,22 @@ struct Record<'a> {
     note: &'a str,
 }
 
-/// Writes `index.html`, `results.json`, and a folder of SVG and CSV files for each chapter.
+/// One entry of `findings.json`.
+#[derive(Serialize)]
+struct FindingRecord<'a> {
+    chapter: String,
+    item: &'a str,
+    claim: &'a str,
+    verdict: String,
+    evidence: &'a str,
+}
+
+/// Writes `index.html`, the verdicts as JSON, and a folder of SVG and CSV files for each chapter.
 pub(super) fn write(chapters: &[(Name, Chapter)], out: &Path) -> Result<()> {
     let mut page = Page::new("ssm: the papers reproduced");
-    page.paragraph(format!(
-        "Every number and figure here was computed by the ssm crates. Each printed value is set \
-         beside ours, with a verdict: {}. \"Matches\" means equal to the printed digits, or within \
-         the stated tolerance or Monte Carlo error. \"Corrected\" means that the printed value is wrong or a \
-         poorer optimum, and comes with the reason. \"Other-data\" means that the paper's series or hardware is \
-         not available, so the two values are not expected to agree.",
-        tally(chapters.iter().flat_map(|(_, chapter)| chapter.checks()))
-    ));
-    let mut records = Vec::new();
+    scoreboard::add(&mut page, chapters)?;
+    page.contents_here();
+    let (mut records, mut findings) = (Vec::new(), Vec::new());
     for (name, chapter) in chapters {
         page.section(chapter.title).paragraph(chapter.introduction);
         for item in &chapter.items {
@@ -49,14 +53,25 @@ pub(super) fn write(chapters: &[(Name, Chapter)], out: &Path) -> Result<()> {
                 verdict: check.verdict.to_string(),
                 note: &check.note,
             }));
+            findings.extend(item.findings.iter().map(|finding| FindingRecord {
+                chapter: name.to_string(),
+                item: item.label,
+                claim: finding.claim,
+                verdict: finding.outcome.to_string(),
+                evidence: &finding.evidence,
+            }));
         }
     }
     workspace::write(&out.join("results.json"), &(serde_json::to_string_pretty(&records)? + "\n"))?;
+    workspace::write(
+        &out.join("findings.json"),
+        &(serde_json::to_string_pretty(&findings)? + "\n"),
+    )?;
     workspace::write(&out.join("index.html"), &page.to_html())
 }
 
 fn write_item(page: &mut Page, item: &Item, folder: &Path) -> Result<()> {
-    page.subsection(format!("{}: {}", item.label, item.title));
+    page.subsection(item.heading());
     for block in &item.blocks {
         match block {
             Block::Paragraph(text) => page.paragraph(text),
@@ -71,6 +86,14 @@ fn write_item(page: &mut Page, item: &Item, folder: &Path) -> Result<()> {
             }
         };
     }
+    if !item.findings.is_empty() {
+        let rows = item
+            .findings
+            .iter()
+            .map(|it| [it.claim.into(), it.outcome.to_string(), it.evidence.clone()]);
+        let table = rows.fold(Table::new(["The paper finds", "Here", "Evidence"]), Table::row);
+        page.table("In brackets is the Monte Carlo error, as a 95% confidence interval.", &table)?;
+    }
     if !item.checks.is_empty() {
         let summary = format!("Against the printed values: {}", tally(&item.checks));
         page.details_table(summary, &verdicts(&item.checks))?;
@@ -82,16 +105,10 @@ fn verdicts(checks: &[Check]) -> Table {
     checks.iter().fold(
         Table::new(["Quantity", "Printed", "Computed", "Verdict", "Note"]),
         |table, check| {
-            let computed_decimals =
-                if check.computed.fract() == 0.0 { check.decimals } else { check.decimals + 1 };
-            let written = |value: f64, decimals: usize| match check.has_exponent {
-                true => format!("{value:.decimals$e}"),
-                false => format!("{value:.decimals$}"),
-            };
             table.row([
                 check.name.clone(),
-                written(check.printed, check.decimals),
-                written(check.computed, computed_decimals),
+                check.written(check.printed, 0),
+                check.written(check.computed, usize::from(check.computed.fract() != 0.0)),
                 check.verdict.to_string(),
                 check.note.clone(),
             ])

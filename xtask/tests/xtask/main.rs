@@ -6,8 +6,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 #[test]
-fn every_claim_holds_on_the_first_trials() {
-    xtask::check_first_trials().unwrap();
+fn intervals_and_residuals_are_calibrated() {
+    xtask::check_quickly().unwrap();
+}
+
+#[test]
+#[ignore = "it tests the tests, and takes as long as they do"]
+fn every_calibration_study_notices_a_wrong_model() {
+    xtask::check_wrong_models().unwrap();
 }
 
 #[test]

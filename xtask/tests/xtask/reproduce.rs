@@ -21,6 +21,11 @@ fn the_hmm_chapter_writes_its_page_files_and_verdicts() {
         assert!(read(&format!("hmm/figure-6-{number}.svg")).contains("</svg>"));
     }
     assert!(!page.contains("src=") && !page.contains("<link"), "the page must work offline");
+    let (opening, _) = page.split_once("<nav").unwrap();
+    assert!(opening.contains(">Table 6.1 (6)</a>"), "the scoreboard lists the corrections");
+    for anchor in page.split("href=\"#").skip(1).map(|rest| rest.split('"').next().unwrap()) {
+        assert!(page.contains(&format!("id=\"{anchor}\"")), "nothing has the id {anchor}");
+    }
     assert_eq!(read("hmm/table-6-1.csv").lines().count(), 1 + 9);
 
     let results: Vec<Value> = serde_json::from_str(&read("results.json")).unwrap();
@@ -33,6 +38,30 @@ fn the_hmm_chapter_writes_its_page_files_and_verdicts() {
     assert_eq!(three["printed"], 329.4603);
     assert!((three["computed"].as_f64().unwrap() - 329.46028).abs() < 1e-5);
     assert_eq!(entry("lag-1 correlation")["verdict"], "corrected");
+}
+
+#[test]
+fn a_data_file_is_read_as_a_spreadsheet_saves_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().to_str().unwrap();
+    let run = |last: &str| {
+        let rows: String = (1..20)
+            .map(|k| format!("{};{},5\r\n", 2020 - k, 3000 + 700 * k + 9 * k * k % 400))
+            .collect();
+        let text =
+            format!("\u{feff}Emissions\r\n\r\nYear;SO2 thousand tons\r\n2020;{last}\r\n{rows}");
+        std::fs::write(folder.path().join("us_so2.csv"), text).unwrap();
+        xtask(&["reproduce", "records", "--data", path, "--out", path])
+    };
+    // These are not the paper's values, so only the minimum matches.
+    assert_eq!(run("2815,0").status.code(), Some(1));
+    let results = std::fs::read_to_string(folder.path().join("results.json")).unwrap();
+    let results: Vec<Value> = serde_json::from_str(&results).unwrap();
+    assert_eq!([&results[0]["name"], &results[0]["verdict"]], ["Minimum", "matches"]);
+    assert_eq!([&results[1]["name"], &results[1]["verdict"]], ["Maximum", "fails"]);
+
+    let error = String::from_utf8(run("about 3").stderr).unwrap();
+    assert!(error.contains("us_so2.csv") && error.contains("about 3"), "{error}");
 }
 
 #[test]

@@ -1,155 +1,151 @@
-//! Which of the paper's conclusions hold on the simulated series.
+//! The share of the simulated series on which each of the paper's conclusions holds.
 
 use anyhow::Result;
 use ssm_grid::NoiseFamily::{self, *};
-use ssm_grid::ndarray::{Array1, s};
 
-use super::study::{Choice, Study};
-use super::tables::{laplace_choices, pearson_choices};
-use crate::chapters::parts::{Finding, findings_table};
-use crate::reproduce::Item;
+use super::choice::{Choice, Column};
+use super::printed::{self, Row};
+use super::study::{self, JUMP, NEAR, Replicate, Study};
+use crate::progress;
+use crate::reproduce::{Finding, Item};
 
-/// A jump is found if the chances of a move larger than `JUMP`, summed over the steps within
-/// `NEAR` of it, come to more than a half.
-const JUMP: f64 = 0.5;
-const NEAR: usize = 15;
+const CLOSE: &str =
+    "The neighbouring shapes fit almost as well, so which is best varies by series.";
+const BY_CHANCE: &str = "It depends on how clear the jumps are in the series.";
 
-/// The choices with their AIC, best first.
-fn ranked(study: &Study, choices: &[Choice]) -> Result<Vec<(Choice, f64)>> {
-    let mut ranked = choices.iter().map(|&c| Ok((c, study.aic(c)?))).collect::<Result<Vec<_>>>()?;
+/// A claim, whether it is true of a series, and why it may not be of most.
+type Conclusion = (&'static str, fn(&Replicate) -> Result<bool>, Option<&'static str>);
+
+const CONCLUSIONS: [Conclusion; 13] = [
+    (
+        "Gaussian noise is the worst of Table 1",
+        |series| Ok(ranked(series, &choices(printed::table_1()))?[7].0 == Choice::GAUSSIAN),
+        None,
+    ),
+    ("Gaussian noise finds no jump", |series| all_find(series, &[Choice::GAUSSIAN], 0), None),
+    (
+        "The best Pearson shape is 0.75",
+        |series| Ok(ranked(series, &choices(printed::table_1()))?[0].0 == Choice::pearson(0.75)),
+        Some(CLOSE),
+    ),
+    (
+        "Pearson shapes up to 1 are within 2 in AIC",
+        |series| within_two(series, &choices(printed::table_1())[..4]),
+        Some(BY_CHANCE),
+    ),
+    (
+        "Pearson shapes 0.6, 0.75 and 1 find all three jumps",
+        |series| all_find(series, &[0.6, 0.75, 1.0].map(Choice::pearson), 3),
+        Some(BY_CHANCE),
+    ),
+    (
+        "Pearson shape 3 finds only one jump",
+        |series| all_find(series, &[Choice::pearson(3.0)], 1),
+        Some(BY_CHANCE),
+    ),
+    (
+        "The best generalised Laplace shape is 0.1",
+        |series| Ok(ranked(series, &choices(printed::table_2()))?[0].0 == Choice::laplace(0.1)),
+        Some(CLOSE),
+    ),
+    ("Generalised Laplace noise is much like Pearson", laplace_is_like_pearson, None),
+    (
+        "A point mass with Gaussian jumps has the lowest AIC",
+        |series| Ok(ranked(series, &choices(printed::table_3()))?[0].0.family == PointAndGaussian),
+        None,
+    ),
+    (
+        "Cauchy, Pearson, generalised Laplace and two Gaussians are within 2 of the point mass in AIC",
+        |series| {
+            let close = [PointAndGaussian, Cauchy, Pearson, GeneralizedLaplace, TwoGaussians];
+            within_two(series, &close.map(Choice::free))
+        },
+        Some(
+            "The true trend is constant between its jumps, so the point mass usually wins by more.",
+        ),
+    ),
+    (
+        "All six models of Figure 7 find all three jumps",
+        |series| all_find(series, &choices(printed::table_3())[3..], 3),
+        Some(BY_CHANCE),
+    ),
+    ("The point-mass mixtures are the smoothest between jumps", point_masses_are_smoothest, None),
+    (
+        "The mixtures are unstable to estimate",
+        a_mixture_misses_its_maximum,
+        Some(
+            "Every mixture converged from its default start, and none ended below a model that it contains.",
+        ),
+    ),
+];
+
+fn choices(rows: Vec<Row>) -> Vec<Choice> {
+    rows.iter().map(|row| row.choice).collect()
+}
+
+/// The choices with their AIC as the paper would compute it, best first.
+fn ranked(series: &Replicate, choices: &[Choice]) -> Result<Vec<(Choice, f64)>> {
+    let with_aic = |&choice| Ok((choice, Column::Aic.of(series.fit_by_rule(choice)?)));
+    let mut ranked = choices.iter().map(with_aic).collect::<Result<Vec<_>>>()?;
     ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
     Ok(ranked)
 }
 
-fn free(families: &[NoiseFamily]) -> Vec<Choice> {
-    families.iter().map(|&family| (family, None)).collect()
+fn within_two(series: &Replicate, choices: &[Choice]) -> Result<bool> {
+    let ranked = ranked(series, choices)?;
+    Ok(ranked[ranked.len() - 1].1 - ranked[0].1 < 2.0)
 }
 
-fn gaussian_is_worst(study: &Study) -> Finding {
-    let ranked = ranked(study, &pearson_choices())?;
-    let behind = study.aic((Gaussian, None))? - ranked[0].1;
-    Ok((
-        ranked[ranked.len() - 1].0.0 == Gaussian,
-        format!("Its AIC is {behind:.1} above the lowest."),
-    ))
+fn all_find(series: &Replicate, choices: &[Choice], jumps: usize) -> Result<bool> {
+    choices.iter().try_fold(true, |all, &choice| Ok(all && series.jumps_found(choice)? == jumps))
 }
 
-fn best_shape_is(study: &Study, choices: &[Choice], claimed: f64) -> Finding {
-    let ((family, best), lowest) = ranked(study, choices)?[0];
-    let (best, behind) =
-        (best.unwrap_or(f64::INFINITY), study.aic((family, Some(claimed)))? - lowest);
-    let gap = if best == claimed {
-        String::new()
-    } else {
-        format!(", {behind:.1} below that at {claimed}")
-    };
-    Ok((best == claimed, format!("The lowest AIC is at b = {best}{gap}.")))
+fn log_likelihood(series: &Replicate, family: NoiseFamily) -> Result<f64> {
+    Ok(series.fit(Choice::free(family))?.log_likelihood)
 }
 
-fn within_two(study: &Study, choices: &[Choice]) -> Finding {
-    let ranked = ranked(study, choices)?;
-    let spread = ranked[ranked.len() - 1].1 - ranked[0].1;
-    Ok((spread < 2.0, format!("Their AICs span {spread:.1}.")))
-}
-
-fn point_and_gaussian_is_best(study: &Study) -> Finding {
-    let ranked = ranked(study, &free(NoiseFamily::ALL))?;
-    let [first, second] = [0, 1].map(|rank| format!("{} {:.1}", ranked[rank].0.0, ranked[rank].1));
-    Ok((ranked[0].0.0 == PointAndGaussian, format!("The lowest two: {first}, {second}.")))
-}
-
-/// How many of the three jumps each choice finds.
-fn jumps_found(study: &Study, choices: &[Choice], claimed: usize) -> Finding {
-    let mut counts = Vec::new();
-    for &choice in choices {
-        let chances = study.smooth(choice)?.jump_probabilities(JUMP)?;
-        counts.push(
-            Study::jumps()
-                .filter(|&step| chances.slice(s![step - NEAR..=step + NEAR]).sum() > 0.5)
-                .count(),
-        );
-    }
-    let listed: Vec<String> = counts.iter().map(usize::to_string).collect();
-    Ok((
-        counts.iter().all(|&count| count == claimed),
-        format!("Jumps found: {}.", listed.join(", ")),
-    ))
-}
-
-fn median(study: &Study, family: NoiseFamily) -> Result<Array1<f64>> {
-    Ok(study.smooth((family, None))?.states.quantile(0.5)?)
-}
-
-fn laplace_is_like_pearson(study: &Study) -> Finding {
-    let gain = study.fit((GeneralizedLaplace, None))?.log_likelihood()
-        - study.fit((Pearson, None))?.log_likelihood();
-    let apart = (median(study, GeneralizedLaplace)? - median(study, Pearson)?)
-        .abs()
-        .mean()
-        .unwrap_or(f64::NAN);
-    let evidence = format!(
-        "Its log L is {gain:+.2} from Pearson's, and the medians are {apart:.3} apart on average."
-    );
-    Ok((gain.abs() < 1.0 && apart < 0.05, evidence))
+/// Within 1 in log-likelihood, with medians that are 0.05 apart on average.
+fn laplace_is_like_pearson(series: &Replicate) -> Result<bool> {
+    let gain = log_likelihood(series, GeneralizedLaplace)? - log_likelihood(series, Pearson)?;
+    let apart = (series.median(GeneralizedLaplace)? - series.median(Pearson)?).abs();
+    Ok(gain.abs() < 1.0 && apart.mean().is_some_and(|apart| apart < 0.05))
 }
 
 /// Roughness is the distance that the median travels, away from the three jumps.
-fn point_masses_are_smoothest(study: &Study) -> Finding {
-    let mut travel = [0.0; 4];
-    for (travel, family) in
-        travel.iter_mut().zip([PointAndUniform, PointAndGaussian, Pearson, GeneralizedLaplace])
-    {
-        let median = median(study, family)?;
-        let quiet =
-            (1..median.len()).filter(|&step| Study::jumps().all(|jump| jump.abs_diff(step) > NEAR));
-        *travel = quiet.map(|step| (median[step] - median[step - 1]).abs()).sum();
-    }
-    let [a, b, c, d] = travel;
-    let evidence = format!(
-        "Between jumps their medians travel {a:.2} and {b:.2}; Pearson's {c:.2}, generalised Laplace's {d:.2}."
-    );
-    Ok((a.max(b) < c.min(d), evidence))
+fn point_masses_are_smoothest(series: &Replicate) -> Result<bool> {
+    let travel = |family| -> Result<f64> {
+        let median = series.median(family)?;
+        let is_quiet = |&step: &usize| study::jumps().all(|jump| jump.abs_diff(step) > NEAR);
+        Ok((1..median.len())
+            .filter(is_quiet)
+            .map(|step| (median[step] - median[step - 1]).abs())
+            .sum())
+    };
+    let roughest = travel(PointAndUniform)?.max(travel(PointAndGaussian)?);
+    Ok(roughest < travel(Pearson)?.min(travel(GeneralizedLaplace)?))
+}
+
+/// A fit that does not converge ends the run, so this looks for one that converged too low.
+fn a_mixture_misses_its_maximum(series: &Replicate) -> Result<bool> {
+    let nested = [(TwoGaussians, PointAndGaussian), (GaussianAndUniform, PointAndUniform)];
+    nested.into_iter().try_fold(false, |misses, (mixture, special_case)| {
+        let least = log_likelihood(series, special_case)?.max(log_likelihood(series, Gaussian)?);
+        Ok(misses || log_likelihood(series, mixture)? < least - 0.01)
+    })
 }
 
 pub(super) fn item(study: &Study) -> Result<Item> {
-    let (pearson, laplace) = (pearson_choices(), laplace_choices());
-    let close = free(&[PointAndGaussian, Cauchy, Pearson, GeneralizedLaplace, TwoGaussians]);
-    let findings = [
-        ("Gaussian noise is the worst of Table 1", gaussian_is_worst(study)),
-        ("Gaussian noise finds no jump", jumps_found(study, &free(&[Gaussian]), 0)),
-        ("The best Pearson shape is 0.75", best_shape_is(study, &pearson, 0.75)),
-        ("Pearson shapes up to 1 differ little", within_two(study, &pearson[..4])),
-        (
-            "Pearson shapes 0.6, 0.75 and 1 find all three jumps",
-            jumps_found(study, &pearson[1..4], 3),
-        ),
-        ("Pearson shape 3 finds only one", jumps_found(study, &pearson[6..7], 1)),
-        ("The best generalised Laplace shape is 0.1", best_shape_is(study, &laplace, 0.1)),
-        ("Generalised Laplace noise is much like Pearson", laplace_is_like_pearson(study)),
-        ("A point mass with Gaussian jumps has the lowest AIC", point_and_gaussian_is_best(study)),
-        (
-            "Cauchy, Pearson, generalised Laplace and two Gaussians are within 2 of it",
-            within_two(study, &close),
-        ),
-        (
-            "All six models of Figure 7 find all three jumps",
-            jumps_found(study, &free(&NoiseFamily::ALL[3..]), 3),
-        ),
-        (
-            "The point-mass mixtures are the smoothest between jumps",
-            point_masses_are_smoothest(study),
-        ),
-    ];
-    let count = findings.len();
-    let (table, held) = findings_table(findings)?;
-    let caption = format!(
-        "{held} of {count} hold on this one series. A jump counts as found if the probabilities of a \
-         move larger than {JUMP}, summed over the steps within {NEAR} of it, exceed a half."
-    );
-    Ok(Item::new("The conclusions", "which hold on this series")
-        .table("conclusions", caption, table)
-        .paragraph(
-            "The paper also finds the mixtures unstable to estimate. One series cannot test that, \
-             but every fit here converged from the default starts.",
+    let findings = progress::each("Kitagawa: conclusions", CONCLUSIONS.len(), &|index| {
+        let (claim, is_true, doubt) = CONCLUSIONS[index];
+        let tried = study.alike.iter().map(is_true).collect::<Result<Vec<_>>>()?;
+        Ok(doubt.into_iter().fold(Finding::share(claim, &tried)?, Finding::doubted))
+    })?;
+    Ok(Item::new("The conclusions", "on how many series each holds")
+        .paragraph(format!(
+            "The paper draws these from its one series. Here one holds if it is true of most series, \
+             beyond Monte Carlo error. For the smallest shapes, AIC is that of the trapezoid rule, as in \
+             the paper. A jump counts as found if the probabilities of a move larger than {JUMP}, summed \
+             over the steps within {NEAR} of it, exceed a half."
         ))
+        .findings(findings))
 }

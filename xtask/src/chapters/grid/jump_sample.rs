@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::Deserialize;
 use ssm_grid::distribution::{
     Cauchy, Distribution, GeneralizedLaplace, Mixture, Noise, Normal, PearsonVii, PointMass,
@@ -11,13 +11,15 @@ use ssm_grid::distribution::{
 use ssm_grid::{Measurement, Model, NoiseFamily, ndarray};
 use ssm_plot::{Color, Figure, Layer, Panel};
 
+use super::choice::Choice;
 use super::posteriors::{BANDS, with_bands};
-use super::{study, tables};
+use super::tables;
 use crate::chapters::parts::times;
-use crate::fixtures;
 use crate::reproduce::{Check, Item};
+use crate::{fixtures, progress};
 
 const FILE: &str = "tsss_jump_sample.csv";
+const STEPS: usize = 400;
 
 /// How near a default grid must come to the reference's much finer one: in log-likelihood, and in
 /// standard deviations of the observation noise.
@@ -79,11 +81,11 @@ fn checks(values: &[f64]) -> Result<Vec<Check>> {
         checks.extend(reference_checks(key, noise, values)?);
     }
     for (key, choice) in [
-        ("cauchy MLE (2,001 cells)", (NoiseFamily::Cauchy, None)),
-        ("pearson b 0.6 MLE (2,001 cells)", (NoiseFamily::Pearson, Some(0.6))),
+        ("cauchy MLE (2,001 cells)", Choice::free(NoiseFamily::Cauchy)),
+        ("pearson b 0.6 MLE (2,001 cells)", Choice::pearson(0.6)),
     ] {
         let (reference, fit): (Reference, _) =
-            (fixtures::reference("grid.json", key)?, study::trend(choice).fit(values)?);
+            (fixtures::reference("grid.json", key)?, choice.trend().fit(values)?);
         checks.push(Check::within(
             format!("{key}: log L"),
             reference.log_likelihood,
@@ -96,14 +98,17 @@ fn checks(values: &[f64]) -> Result<Vec<Check>> {
 
 pub(super) fn item(data: Option<&Path>) -> Result<Item> {
     let item = Item::new("Kitagawa's sample", "the 400-point series of the R package TSSS");
-    let Some(values) = fixtures::external_column(data, FILE, "y")? else {
+    let Some(file) = fixtures::external(data, FILE, "n", &["y"])? else {
         return Ok(item.note(format!(
             "Left out, as the project does not ship this series. It is PfilterSample in the R package \
              TSSS. Save it as {FILE}, with columns n and y, and name its folder with --data."
         )));
     };
-    let fits =
-        study::fit_all(NoiseFamily::ALL.iter().map(|&family| (family, None)).collect(), &values)?;
+    let values = file.values()[0].clone();
+    ensure!(values.len() == STEPS, "{FILE} has {} rows, not {STEPS}", values.len());
+    let fits = progress::each("Kitagawa's sample: families", NoiseFamily::ALL.len(), &|index| {
+        Ok(Choice::free(NoiseFamily::ALL[index]).trend().fit(&values)?)
+    })?;
     let (times, mut panels) = (times(values.len()), Vec::new());
     let shown = [
         NoiseFamily::Gaussian,
@@ -111,7 +116,7 @@ pub(super) fn item(data: Option<&Path>) -> Result<Item> {
         NoiseFamily::Pearson,
         NoiseFamily::PointAndGaussian,
     ];
-    for ((family, _), fit) in fits.iter().filter(|((family, _), _)| shown.contains(family)) {
+    for (family, fit) in NoiseFamily::ALL.iter().zip(&fits).filter(|pair| shown.contains(pair.0)) {
         let data = Layer::points(&times, &values).color(Color::Grey);
         let panel = Panel::new("n", "Trend").title(family.to_string()).layer(data);
         panels.push(with_bands(panel, &times, &fit.model().smooth(&values)?.states)?);
@@ -121,11 +126,7 @@ pub(super) fn item(data: Option<&Path>) -> Result<Item> {
             "This is another series of the same kind, not the paper's. Here the printed values are \
              those of fixtures/reference/grid.json, from a fixed grid of 16,001 cells.",
         )
-        .table(
-            "jump-sample-families",
-            "Every family, as in Table 3.",
-            tables::of_families(fits.iter().map(|(_, fit)| fit)),
-        )
+        .table("jump-sample-families", "Every family, as in Table 3.", tables::of_families(&fits))
         .figure("jump-sample", BANDS, Figure::grid(2, panels))
         .checks(checks(&values)?))
 }

@@ -20,7 +20,7 @@ pub(super) fn item() -> Result<Item> {
     let selection = trend.select_noise(NoiseFamily::ALL, &flow)?;
     let best = selection.best(Criterion::Aic).context("no family fits the Nile")?;
     let family = NoiseFamily::ALL[selection.comparison().ranking(Criterion::Aic)[0]];
-    let smoothed = study::smooth(Trend::new(family), best, &flow)?;
+    let smoothed = study::smooth(Trend::new(family), best.summary(), &flow)?;
 
     let chances = smoothed.jump_probabilities(JUMP)?;
     let likeliest = years.iter().zip(&chances).max_by(|a, b| a.1.total_cmp(b.1));

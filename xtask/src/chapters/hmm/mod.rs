@@ -22,7 +22,7 @@ use earthquakes::Earthquakes;
 pub(super) fn chapter() -> Result<Chapter> {
     let earthquakes = Earthquakes::fit()?;
     Ok(Chapter {
-        title: "Hidden Markov models",
+        title: "Hidden Markov models (Zucchini and MacDonald 2009)",
         introduction: "Zucchini and MacDonald (2009), chapter 6. The main series is the yearly \
             count of earthquakes of magnitude 7 and above, 1900 to 2006, from the US Geological \
             Survey. Every fit uses the default settings of ssm-hmm, with no start values.",

@@ -15,7 +15,7 @@ const AT_FIXED_PARAMETERS: f64 = 1e-7;
 
 pub(super) fn chapter() -> Result<Chapter> {
     Ok(Chapter {
-        title: "Linear Gaussian models",
+        title: "Linear Gaussian models (KFAS and R)",
         introduction: "The Nile, seat-belt and airline series are the usual tests of Kalman \
             software. Here the printed values are the answers of KFAS 1.5.1 and R 4.2.2, kept in \
             fixtures/reference/kalman.json. Every start is exactly diffuse.",

@@ -12,7 +12,11 @@ use crate::chapters::Effort;
 
 /// The particles for a fit. A figure takes several times as many.
 pub(super) fn count(effort: Effort) -> usize {
-    if effort == Effort::Least { 400 } else { 2000 }
+    match effort {
+        Effort::Least => 400,
+        Effort::Usual => 1000,
+        Effort::Full => 2000,
+    }
 }
 
 /// σ, ξ and ν².
@@ -33,7 +37,7 @@ pub(super) fn with_predictive(
     years: &[f64],
     (all, used): (&Array2<f64>, ArrayView2<f64>),
 ) -> Result<Panel> {
-    let smoothed = Particles::new(25 * count).auxiliary().smooth(model, used)?;
+    let smoothed = Particles::new(10 * count).auxiliary().smooth(model, used)?;
     let summary = |cloud| {
         let law = model.density().predictive(cloud)?;
         anyhow::Ok((law.mean().context("the predictive law has no mean")?, law.interval(0.95)?))

@@ -1,15 +1,19 @@
 //! The simulation study of section 4.
 
+use std::f64::consts::LN_2;
+use std::ops::Range;
+
 use anyhow::Result;
-use rayon::prelude::*;
+use ssm_kalman::special::digamma;
 use ssm_kalman::{LinearGaussian, Start};
 use ssm_particle::linear::{Gaussian, Linear, LinearState};
-use ssm_particle::ndarray::{Array1, Array2, arr2};
+use ssm_particle::ndarray::{Array1, Array2, arr2, s};
 use ssm_particle::random::{DEFAULT_SEED, stream};
 use ssm_particle::{Generative, Smoothed};
 
 use super::particles;
 use crate::chapters::Effort;
+use crate::progress;
 
 pub(super) const STEPS: usize = 200;
 
@@ -37,25 +41,66 @@ impl Smoother {
     }
 }
 
-/// A simulated series, with the exact smoothed mean and variance of its level.
+/// A simulated series, with the exact smoothed means and variances of its level and its slope.
 struct Dataset {
     values: Array2<f64>,
-    means: Array1<f64>,
-    variances: Array1<f64>,
+    means: Array2<f64>,
+    variances: Array2<f64>,
 }
 
 pub(super) struct Study {
+    name: &'static str,
     model: Linear<2, Gaussian>,
     datasets: Vec<Dataset>,
     repetitions: u64,
 }
 
+/// How well one smoother does on one series.
+pub(super) struct Accuracy {
+    /// The log of equation 11 at each step, for the level and for the slope. From few runs, equation
+    /// 11 itself has too heavy a tail to be averaged.
+    pub(super) ln_sizes: Array2<f64>,
+    /// The squared bias of the level's mean, over the exact variance.
+    pub(super) squared_bias: f64,
+    /// The level's second moment about the exact mean, over the exact variance.
+    pub(super) second_moment: f64,
+}
+
+/// The accuracy of some smoothers on each series.
+pub(super) struct Measured(Vec<(Smoother, Vec<Accuracy>)>);
+
+impl Measured {
+    pub(super) fn of(&self, smoother: Smoother) -> impl Iterator<Item = &Accuracy> {
+        self.0.iter().filter(move |entry| entry.0 == smoother).flat_map(|entry| &entry.1)
+    }
+
+    /// The level's effective sample size at each step, as a geometric mean over the series.
+    pub(super) fn curve(&self, smoother: Smoother) -> Array1<f64> {
+        let total = self
+            .of(smoother)
+            .fold(Array1::<f64>::zeros(STEPS), |sum, it| sum + it.ln_sizes.column(0));
+        (total / self.of(smoother).count() as f64).exp()
+    }
+
+    /// On each series, the mean log of the level's effective sample size over some `steps`.
+    pub(super) fn ln_sizes(&self, smoother: Smoother, steps: Range<usize>) -> Array1<f64> {
+        let mean =
+            |it: &Accuracy| it.ln_sizes.slice(s![steps.clone(), 0]).sum() / steps.len() as f64;
+        self.of(smoother).map(mean).collect()
+    }
+}
+
 impl Study {
-    /// With ν² = `variance` and τ² = 1.
-    pub(super) fn new(variance: f64, effort: Effort) -> Result<Self> {
+    /// With these values of ν² and τ², and by default this many `series`.
+    pub(super) fn new(
+        name: &'static str,
+        [variance, noise]: [f64; 2],
+        series: u64,
+        effort: Effort,
+    ) -> Result<Self> {
         let (datasets, repetitions) = match effort {
-            Effort::Least => (1, 2),
-            Effort::Usual => (3, 12),
+            Effort::Least => (2, 2),
+            Effort::Usual => (series, 3),
             Effort::Full => (20, 100),
         };
         // The paper's N(0, I) is the law of the state one step before the first observation.
@@ -66,20 +111,17 @@ impl Study {
             .transition(arr2(&state.transition()))
             .state_covariance(arr2(&state.covariance()))
             .design(arr2(&[[1.0, 0.0]]))
-            .observation_covariance(1.0)
+            .observation_covariance(noise)
             .start(Start::known([0.0; 2], arr2(&first)))
             .build()?;
-        let model = Linear::new(state, Gaussian::scalar(1.0)?)?;
+        let model = Linear::new(state, Gaussian::scalar(noise)?)?;
         let dataset = |index| {
             let values = model.simulate(STEPS, &mut stream(DEFAULT_SEED, index))?.values;
             let smoothed = exact.smooth_marginals(&values)?;
-            Ok(Dataset {
-                values,
-                means: smoothed.means.column(0).to_owned(),
-                variances: smoothed.variances.column(0).to_owned(),
-            })
+            Ok(Dataset { values, means: smoothed.means, variances: smoothed.variances })
         };
         Ok(Self {
+            name,
             datasets: (0..datasets).map(dataset).collect::<Result<_>>()?,
             model,
             repetitions,
@@ -110,27 +152,46 @@ impl Study {
         }?)
     }
 
-    /// Equation 11 for the level at each step, averaged over the series.
-    pub(super) fn effective_sizes(&self, smoother: Smoother, count: usize) -> Result<Array1<f64>> {
-        let mut total = Array1::zeros(STEPS);
-        for (index, dataset) in self.datasets.iter().enumerate() {
-            let squared_error = |repetition| {
-                let means = self.run(smoother, count, index, repetition)?.states.mean(0)?;
-                anyhow::Ok((means - &dataset.means).pow2() / &dataset.variances)
-            };
-            let errors: Vec<_> =
-                (0..self.repetitions).into_par_iter().map(squared_error).collect::<Result<_>>()?;
-            total += &(self.repetitions as f64
-                / errors.into_iter().fold(Array1::<f64>::zeros(STEPS), |sum, error| sum + error));
+    fn accuracy(&self, smoother: Smoother, count: usize, index: usize) -> Result<Accuracy> {
+        let (Dataset { means, variances, .. }, runs) =
+            (&self.datasets[index], self.repetitions as f64);
+        let (mut sums, mut squares) =
+            (Array2::<f64>::zeros((STEPS, 2)), Array2::<f64>::zeros((STEPS, 2)));
+        let mut spread = 0.0;
+        for repetition in 0..self.repetitions {
+            let states = self.run(smoother, count, index, repetition)?.states;
+            let found = [states.mean(0)?, states.mean(1)?];
+            let errors = Array2::from_shape_fn((STEPS, 2), |at| {
+                (found[at.1][at.0] - means[at]) / variances[at].sqrt()
+            });
+            spread += (states.variance(0)? / variances.column(0)).sum();
+            (sums, squares) = (sums + &errors, squares + errors.pow2());
         }
-        Ok(total / self.datasets.len() as f64)
+        let (total, cells) = (squares.column(0).sum(), STEPS as f64 * runs);
+        Ok(Accuracy {
+            // The errors of different runs are independent, so their products hold only the bias.
+            squared_bias: (sums.column(0).pow2().sum() - total) / (cells * (runs - 1.0)),
+            second_moment: (spread + total) / cells,
+            // The mean of ln χ² with r degrees of freedom is ln 2 + ψ(r/2).
+            ln_sizes: LN_2 + digamma(runs / 2.0) - squares.ln(),
+        })
     }
 
-    /// In the order of [`Smoother::ALL`].
-    pub(super) fn effective_sizes_of_all(&self) -> Result<Vec<Array1<f64>>> {
-        Smoother::ALL
-            .into_iter()
-            .map(|smoother| self.effective_sizes(smoother, smoother.particles()))
-            .collect()
+    /// Runs each smoother with the particles of Table 1.
+    pub(super) fn measure(&self, smoothers: &[Smoother]) -> Result<Measured> {
+        self.measure_with(&Vec::from_iter(smoothers.iter().map(|&it| (it, it.particles()))))
+    }
+
+    pub(super) fn measure_with(&self, smoothers: &[(Smoother, usize)]) -> Result<Measured> {
+        let (series, label) =
+            (self.datasets.len(), format!("Smoothers on each series, {}", self.name));
+        let all = progress::each(&label, series * smoothers.len(), &|task| {
+            let (smoother, count) = smoothers[task / series];
+            self.accuracy(smoother, count, task % series)
+        })?;
+        let mut all = all.into_iter();
+        Ok(Measured(
+            smoothers.iter().map(|it| (it.0, all.by_ref().take(series).collect())).collect(),
+        ))
     }
 }

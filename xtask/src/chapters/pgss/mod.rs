@@ -17,7 +17,7 @@ use crate::reproduce::{Chapter, Check};
 
 pub(super) fn chapter(options: Options) -> Result<Chapter> {
     Ok(Chapter {
-        title: "Poisson-gamma counts",
+        title: "Poisson-gamma counts (Irie and Aktekin 2025)",
         introduction: "Irie and Aktekin (2025) show three things about the forecasts of the \
             Poisson-gamma state-space model: with the horizon the mean stays constant, the variance \
             grows without limit, and the distribution collapses onto zero. We could read only the \

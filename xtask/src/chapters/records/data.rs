@@ -27,12 +27,13 @@ pub(super) struct Data {
 
 impl Data {
     pub(super) fn load(folder: Option<&Path>) -> Result<Self> {
-        let Some(tons) = fixtures::external_column(folder, FILE, "so2_thousand_tons")? else {
+        let Some(file) = fixtures::external(folder, FILE, "year", &["so2_thousand_tons"])? else {
             let series = fixtures::column("women_3000m_records.csv", "seconds")?;
             return Ok(Self { series, is_the_papers: false });
         };
+        let tons = &file.values()[0];
         ensure!(tons.len() == COUNT, "{FILE} has {} rows, not the paper's {COUNT}", tons.len());
-        Records::of_sequence(&tons, Direction::Lower).with_context(|| format!("in {FILE}"))?;
+        Records::of_sequence(tons, Direction::Lower).with_context(|| format!("in {FILE}"))?;
         Ok(Self { series: tons.iter().map(|tons| tons / 1000.0).collect(), is_the_papers: true })
     }
 
