@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use ssm_grid::distribution::{Distribution, Normal};
 use ssm_grid::ndarray::{Array1, s};
 use ssm_grid::random::{DEFAULT_SEED, stream};
-use ssm_grid::{FitSummary, Grid, Model, NoiseFamily, Smoothed, Trend};
+use ssm_grid::{Fit, FitSummary, Grid, Model, NoiseFamily, Smoothed, Trend};
 use ssm_kalman::Arima;
 
 use super::choice::{Choice, Column, at_maximum};
@@ -50,9 +50,15 @@ pub(super) fn jumps() -> impl Iterator<Item = usize> {
     LEVELS[1..].iter().map(|level| level.0)
 }
 
-/// The trend stays within these cells, on which a fit is several times as quick as on the default grid.
-pub(super) fn coarse_grid() -> Grid {
-    Grid::fixed(-4.75, 4.75, 144)
+/// Fits on few, fixed cells, which is several times as quick as on the default grid. A wild value can
+/// draw the trend past their end and stop the search, so such a fit is redone over a wider range.
+pub(super) fn fit_coarsely<T, O>(
+    fit: impl Fn(Grid) -> ssm_grid::Result<Fit<T, O>>,
+) -> Result<Fit<T, O>> {
+    match fit(Grid::fixed(-4.75, 4.75, 144)) {
+        Ok(narrow) if at_maximum(narrow.summary()).is_ok() => Ok(narrow),
+        _ => Ok(fit(Grid::fixed(-6.75, 6.75, 204))?),
+    }
 }
 
 fn simulate(index: usize) -> Result<Vec<f64>> {
@@ -84,10 +90,14 @@ impl Study {
             alike.extend(is_like_the_papers(&values)?.then_some(values));
             index += 1;
         }
-        let gaussian = Choice::GAUSSIAN.trend().grid(coarse_grid());
+
         Ok(Self {
             unselected: progress::each("Kitagawa: Gaussian fits", count, &|index| {
-                at_maximum(gaussian.fit(&simulate(index)?)?.summary())
+                let values = simulate(index)?;
+                at_maximum(
+                    fit_coarsely(|grid| Choice::GAUSSIAN.trend().grid(grid).fit(&values))?
+                        .summary(),
+                )
             })?,
             alike: progress::each("Kitagawa: series with every fit", count, &|index| {
                 Replicate::new(alike[index].clone())
@@ -107,7 +117,7 @@ impl Replicate {
         for row in printed::all_rows() {
             for choice in [row.choice, row.at_printed_shape()] {
                 if fits.iter().all(|(other, ..)| *other != choice) {
-                    let fit = choice.trend().grid(coarse_grid()).fit(&values)?;
+                    let fit = fit_coarsely(|grid| choice.trend().grid(grid).fit(&values))?;
                     fits.push((choice, at_maximum(fit.summary())?, fit.model().clone()));
                 }
             }

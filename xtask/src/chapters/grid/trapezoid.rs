@@ -8,7 +8,7 @@ use ssm_plot::Table;
 
 use super::choice::{Choice, Column, at_maximum};
 use super::printed::{self, Row};
-use super::study::{STEPS, Study, coarse_grid};
+use super::study::{STEPS, Study, fit_coarsely};
 use super::tables::cell;
 use crate::progress;
 use crate::reproduce::Item;
@@ -136,7 +136,7 @@ pub(super) fn fit(row: &Row, choice: Choice, cells: usize, values: &[f64]) -> Re
         parameters.push(shape);
     }
     let specification = Specification::new(parameters, model).standard_errors(false);
-    at_maximum(specification.grid(coarse_grid()).fit(values)?.summary())
+    at_maximum(fit_coarsely(|grid| specification.clone().grid(grid).fit(values))?.summary())
 }
 
 pub(super) fn item(study: &Study) -> Result<Item> {

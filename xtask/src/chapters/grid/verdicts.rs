@@ -9,7 +9,7 @@ use ssm_grid::{FitSummary, NoiseFamily};
 
 use super::choice::{Choice, Column};
 use super::printed::{self, Row};
-use super::study::{Replicate, Study};
+use super::study::{Replicate, Study, fit_coarsely};
 use super::trapezoid;
 use crate::monte_carlo::Estimate;
 use crate::reproduce::{Check, Spread};
@@ -108,7 +108,7 @@ fn misprinted_aic(study: &Study, row: &Row, check: Check) -> Result<Check> {
 fn misprinted_weight(study: &Study, row: &Row, check: Check) -> Result<Check> {
     let (trend, mut losses) = (row.choice.trend().fix("weight", check.printed), Vec::new());
     for series in &study.alike {
-        let held = trend.clone().grid(super::study::coarse_grid()).fit(&series.values)?;
+        let held = fit_coarsely(|grid| trend.clone().grid(grid).fit(&series.values))?;
         losses.push(series.fit(row.choice)?.log_likelihood - held.log_likelihood());
     }
     let loss = Spread::new(Estimate::next(losses)?, |loss| loss)?;
