@@ -25,6 +25,10 @@ fn scale(family: NoiseFamily, column: Column) -> [fn(f64) -> f64; 2] {
         (Column::Scale, TwoGaussians | GaussianAndUniform) => [f64::sqrt, |sd| sd.max(0.0).powi(2)],
         (Column::Scale, _) | (Column::Shape, GeneralizedLaplace) => [f64::ln, f64::exp],
         (Column::Shape, Pearson) => [|b| (b - 0.5).ln(), |x| 0.5 + x.exp()],
+        // A mixture's weight is then estimated as one.
+        (Column::Shape, TwoGaussians | GaussianAndUniform) => {
+            [|weight| (1.0 - weight).sqrt(), |root| 1.0 - root.max(0.0).powi(2)]
+        }
         (Column::Shape, _) => [|weight| (1.0 - weight).ln(), |x| 1.0 - x.exp()],
         _ => [|x| x, |x| x],
     }
