@@ -1,20 +1,25 @@
 //! Taking one series through a fit or an update, to everything that can be shown of it.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use ssm_core::{Comparison, FitSummary, Fitted, PseudoResidual};
+use ssm_core::{Comparison, FitStatus, FitSummary, Fitted, PseudoResidual};
 use ssm_table::internal::counted;
 use ssm_table::{Clock, Message, TimeSeries, message};
 
 use crate::answers::{Band, Finding, Forecast, InSample, Ranking};
+use crate::benchmarks::{against_benchmarks, below_zero};
 use crate::checks::Checks;
 use crate::data::{self, locate};
 use crate::family::{Context, Estimated, Family, State};
-use crate::{Error, Result};
+use crate::output::plain;
+use crate::{Error, Options, Result};
 
 /// How many of an update's last steps are checked for surprises, if they are not all kept.
 const MONITORED: usize = 10_000;
+/// Fewer values than this can be fitted, but cannot show that the model is wrong.
+const FEW: usize = 8;
 /// A step is a surprise if fewer than one run in this many would have one as far out.
 const SURPRISE_ODDS: f64 = 100.0;
 
@@ -89,13 +94,26 @@ impl Analysis {
             state,
             residuals,
             correlation_terms,
+            left_out,
             ranking,
             findings,
             in_sample,
         } = fitted.map_err(|error| locate(error, &series, 0))?;
         let checks =
             Checks::new(&residuals, correlation_terms, context.options.seed, series.season());
-        let doubts = checks.warnings(family.lacks_season()).collect();
+        // The residuals of such fits say nothing, and their own warnings say why.
+        let is_scant = matches!(summary.status, FitStatus::Exact | FitStatus::TooLittleData);
+        let is_checked = !is_scant && state.steps_are_periods();
+        let mut doubts = if is_checked {
+            checks.warnings(&series, family, &left_out, context.options)
+        } else {
+            Vec::new()
+        };
+        let count = series.observations();
+        if count < FEW && summary.status != FitStatus::TooLittleData && state.steps_are_periods() {
+            doubts
+                .push(message!("{count} values are too few to show whether this model suits them"));
+        }
         let position = Position {
             clock: series.clock(),
             steps: series.steps(),
@@ -115,6 +133,35 @@ impl Analysis {
             is_fit: true,
         }
         .finish(doubts, context)
+        .map(|analysis| analysis.with_forecast_checked(family, &left_out, context.options))
+    }
+
+    fn with_forecast_checked(
+        mut self,
+        family: &dyn Family,
+        left_out: &[usize],
+        options: &Options,
+    ) -> Self {
+        let (series, forecast) = (&self.series, &self.forecast);
+        if !self.state.steps_are_periods() || forecast.mean.is_empty() {
+            return self;
+        }
+        let mut values = Cow::from(&series.values()[0][..series.steps()]);
+        left_out.iter().for_each(|&step| values.to_mut()[step] = f64::NAN);
+        if options.log {
+            values.to_mut().iter_mut().for_each(|value| *value = value.exp());
+        }
+        // A forecast may rightly leave the past behind when its conditions do.
+        let is_comparable = !data::has_conditions(series);
+        let is_exact = self.summary.status == FitStatus::Exact;
+        let season = family.season().or(series.season());
+        let far = is_comparable
+            .then(|| against_benchmarks((series, &values), season, forecast, family, is_exact));
+        for doubt in far.flatten().into_iter().chain(below_zero(&values, forecast)) {
+            self.summary.warnings.push(doubt.worded(options.wording));
+            self.forecast.warnings.push(doubt.worded(options.wording));
+        }
+        self
     }
 
     pub(crate) fn update(
@@ -122,7 +169,21 @@ impl Analysis {
         series: TimeSeries,
         context: &Context,
     ) -> Result<Self> {
-        let locate = |error: ssm_core::Error| locate(error.into(), &series, before.steps);
+        let stale = match summary.status {
+            _ if !state.steps_are_periods() => None,
+            FitStatus::Exact => Some("values with no noise"),
+            FitStatus::TooLittleData => Some("too little data"),
+            _ => None,
+        };
+        let stale = stale.map(|cause| {
+            format!("the saved model was fitted to {cause}, so fit it again to all the data")
+        });
+        let locate = |error: ssm_core::Error| {
+            let error = locate(error.into(), &series, before.steps);
+            stale.iter().fold(error, |error, advice| {
+                Error::new(error.kind().clone(), message!(error.message().clone(), "; {advice}"))
+            })
+        };
         let (names, count, values) = (state.regressors(), series.steps(), &series.values()[0]);
         let steps = data::history(&series, &names)?;
         let monitored = count.saturating_sub(MONITORED);
@@ -149,7 +210,8 @@ impl Analysis {
         state.revise(&mut summary)?;
 
         let latest = &residuals[monitored - first..];
-        let doubts = Vec::from_iter(surprises(latest, monitored, &series));
+        let mut doubts = Vec::from_iter(surprises(latest, monitored, &series, context.options.log));
+        doubts.extend(stale.map(Message::from));
         let analysis = Self {
             checks: Checks::new(latest, 0, context.options.seed, series.season()),
             in_sample: context.wants_detail.then(|| {
@@ -218,7 +280,12 @@ impl fmt::Debug for Analysis {
 }
 
 /// Points out values that the saved model did not expect. `first` is the step of the first residual.
-fn surprises(residuals: &[PseudoResidual], first: usize, series: &TimeSeries) -> Option<Message> {
+fn surprises(
+    residuals: &[PseudoResidual],
+    first: usize,
+    series: &TimeSeries,
+    log: bool,
+) -> Option<Message> {
     let tail = |residual: &PseudoResidual| {
         let (lower, upper) = residual.tail_probabilities();
         lower.min(upper)
@@ -229,9 +296,11 @@ fn surprises(residuals: &[PseudoResidual], first: usize, series: &TimeSeries) ->
     let worst =
         *steps.iter().min_by(|&&a, &&b| tail(&residuals[a]).total_cmp(&tail(&residuals[b])))?;
     let (count, size) = (counted(steps.len(), "value"), residuals[worst].normal());
+    let value = series.values()[0][first + worst];
+    let value = plain(if log { value.exp() } else { value });
     Some(message!(
         "{count} far from what the model expected; the farthest is at ",
         series.place(first + worst, 0),
-        ", with a residual of {size:.1}"
+        ", where {value} has a residual of {size:.1}"
     ))
 }

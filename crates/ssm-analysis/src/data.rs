@@ -86,6 +86,11 @@ pub(crate) fn horizon(
     }
 }
 
+/// Whether it has regressors or an exposure, which can explain any change in its values.
+pub(crate) fn has_conditions(series: &TimeSeries) -> bool {
+    series.exposure().is_some() || series.regressors().len() > 0
+}
+
 pub(crate) fn take_logarithms(series: &mut TimeSeries) -> Result<()> {
     for (column, values) in series.values().iter().enumerate() {
         if let Some((step, value)) = values.iter().enumerate().find(|(_, value)| **value <= 0.0) {

@@ -7,9 +7,11 @@ use serde::de::DeserializeOwned;
 use serde_json::value::{RawValue, to_raw_value};
 use ssm_core::internal::progress::Reporter;
 use ssm_core::{FitSummary, OnlineFilter, Progress, PseudoResidual, Steps};
-use ssm_table::{Columns, TimeSeries};
+use ssm_table::internal::{set, set_to};
+use ssm_table::{Columns, Message, TimeSeries, message};
 
 use crate::answers::{Band, Finding, InSample, Ranking};
+use crate::benchmarks::Benchmark;
 use crate::{Options, Result};
 
 /// A model's settings, and how to fit it.
@@ -28,6 +30,31 @@ pub(crate) trait Family: Sync {
     /// Whether a season could be added.
     fn lacks_season(&self) -> bool {
         false
+    }
+
+    /// Whether it takes `series` as counts, whose logarithms cannot be asked for.
+    fn is_of_counts(&self, _series: &TimeSeries) -> bool {
+        false
+    }
+
+    /// The season that it was given.
+    fn season(&self) -> Option<usize> {
+        None
+    }
+
+    /// What to try when a simple `method` has a better record.
+    fn advice(&self, method: Benchmark) -> Message {
+        match method {
+            Benchmark::LastSeason(season) if self.lacks_season() => {
+                message!("try ", set_to("season", season))
+            }
+            _ => method.usual_advice(),
+        }
+    }
+
+    /// What allows for values that are far out and real.
+    fn outlier_advice(&self) -> Message {
+        message!(set_to("model", "trend"), " ", set("outliers"), " allows for jumps and outliers")
     }
 
     fn needs_even_steps(&self) -> bool {
@@ -84,6 +111,8 @@ pub(crate) struct Estimated {
     pub(crate) residuals: Vec<PseudoResidual>,
     /// The parameters that were fitted to their correlations.
     pub(crate) correlation_terms: usize,
+    /// The steps whose values were taken as missing, which a warning has named.
+    pub(crate) left_out: Vec<usize>,
     pub(crate) ranking: Option<Ranking>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) in_sample: Option<InSample>,
@@ -101,6 +130,7 @@ impl Estimated {
             state,
             residuals,
             correlation_terms: 0,
+            left_out: Vec::new(),
             ranking: None,
             findings: Vec::new(),
             in_sample: None,

@@ -22,11 +22,11 @@ use crate::{Analysis, Model, Options, Result, Results, Saved, data};
 ///
 /// let frame = Frame::new()
 ///     .text("gauge", ["a", "a", "a", "a", "a", "b"])
-///     .numbers("depth", [4.1, 3.8, 4.4, 4.0, 4.2, 7.0]);
+///     .numbers("depth", [4.1, 3.8, 4.4, 4.0, 4.2, f64::NAN]);
 /// let table = Table::from_frame(frame, &Columns::new().by("gauge"), &Reading::default())?;
 /// let results = fit(&Structural::default().into(), &table, &Options::default())?;
 /// assert!((results.get(Some("a"))?.forecast().mean[0] - 4.1).abs() < 1e-6);
-/// assert!(results.get(Some("b")).is_err(), "one value is too few");
+/// assert!(results.get(Some("b")).is_err(), "it has no value");
 /// # Ok::<(), ssm_analysis::Error>(())
 /// ```
 ///

@@ -6,6 +6,7 @@ mod error;
 
 mod analysis;
 mod answers;
+mod benchmarks;
 mod checks;
 mod data;
 mod family;
@@ -13,6 +14,7 @@ mod jobs;
 pub mod limits;
 pub mod models;
 mod options;
+mod outliers;
 mod output;
 mod results;
 mod saved;

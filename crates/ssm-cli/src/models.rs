@@ -4,11 +4,13 @@ use std::ops::RangeInclusive;
 
 use clap::Args;
 use clap::builder::PossibleValue;
-use ssm_analysis::models::{self, Chain, Emission, Noise, Prior, TrendKind};
+use ssm_analysis::models::{self, Chain, CountFamily, Emission, Noise, Prior, TrendKind};
 use ssm_analysis::table::Columns;
 use ssm_analysis::{Criterion, Model, limits};
 
-use crate::values::{choice, discount, finite, one_of, orders, positive, states, up_to};
+use crate::values::{
+    choice, discount, finite, not_negative, one_of, orders, positive, states, up_to,
+};
 
 /// The flags of a subcommand that fits.
 pub(crate) trait ModelFlags: Args {
@@ -144,6 +146,9 @@ pub(crate) struct Hmm {
     /// What chooses among the numbers of states
     #[arg(long, default_value = "bic", value_parser = one_of::<Criterion>(["aic", "bic"]))]
     criterion: Criterion,
+    /// Fit every value [default: a glitch far from all the others is named and taken as missing]
+    #[arg(long)]
+    keep_outliers: bool,
 }
 
 fn emissions() -> [PossibleValue; 4] {
@@ -170,12 +175,17 @@ impl ModelFlags for Hmm {
         model.states.clone_from(&self.states);
         model.chain = self.chain;
         model.criterion = self.criterion;
+        model.keep_outliers = self.keep_outliers;
         model.into()
     }
 }
 
 #[derive(Args, Debug)]
 pub(crate) struct Counts {
+    /// The law of a count [default: negative-binomial if its AIC is lower by more than 10, or else
+    /// poisson]
+    #[arg(long, value_parser = one_of::<CountFamily>(["poisson", "negative-binomial"]))]
+    family: Option<CountFamily>,
     /// The share of what is known of the rate that each step keeps [default: estimated]
     #[arg(long, value_name = "G", value_parser = discount)]
     discount: Option<f64>,
@@ -193,6 +203,7 @@ pub(crate) struct Counts {
 impl ModelFlags for Counts {
     fn model(&self) -> Model {
         let mut model = models::Counts::default();
+        model.family = self.family;
         model.discount = self.discount;
         model.season = self.season;
         model.into()
@@ -251,6 +262,10 @@ pub(crate) struct Extremes {
     /// The particles of the fit. More give less simulation error
     #[arg(long, value_name = "N", default_value_t = 2000, value_parser = up_to(100, limits::PARTICLES))]
     particles: usize,
+    /// How much the trend may bend: several are compared, and 0 is no trend [default: seven that suit
+    /// the values, and 0]
+    #[arg(long, value_name = "V,W", value_delimiter = ',', value_parser = not_negative)]
+    slope_variances: Vec<f64>,
 }
 
 impl ModelFlags for Extremes {
@@ -260,6 +275,7 @@ impl ModelFlags for Extremes {
         model.exclude.clone_from(&self.exclude);
         model.beyond = self.beyond;
         model.particles = self.particles;
+        model.slope_variances.clone_from(&self.slope_variances);
         model.into()
     }
 

@@ -47,6 +47,10 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
     number(text, |value| value > 0.0, "above zero")
 }
 
+pub(crate) fn not_negative(text: &str) -> Result<f64, String> {
+    number(text, |value| value >= 0.0, "zero or more")
+}
+
 pub(crate) fn discount(text: &str) -> Result<f64, String> {
     number(text, |value| value > 0.0 && value <= 1.0, "above 0 and at most 1")
 }

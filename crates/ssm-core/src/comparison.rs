@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::internal::layout::{optional, write_columns};
-use crate::{Error, FitSummary, Result, internal::check};
+use crate::{Error, FitStatus, FitSummary, Result, internal::check};
 
 /// An information criterion. Lower is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ impl Candidate {
         Self { model: model.into(), outcome }
     }
 
-    /// The value of `criterion`, unless the fit failed or is degenerate.
+    /// The value of `criterion`, unless the fit failed or [has none](FitSummary::aic).
     pub fn score(&self, criterion: Criterion) -> Option<f64> {
         let summary = self.outcome.as_ref().ok()?;
         match criterion {
@@ -48,7 +48,8 @@ impl Candidate {
 
 /// Several models fitted to the same data. `Display` prints the table.
 ///
-/// Failed and degenerate fits stay in the table, with the reason, and out of the ranking.
+/// Failed and degenerate fits stay in the table, with the reason, and out of the ranking. An exact
+/// fit has no criteria either, but ranks above all others.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Comparison {
     candidates: Vec<Candidate>,
@@ -83,7 +84,10 @@ impl Comparison {
 
     /// The positions in [`candidates`](Self::candidates) of the usable fits, best first.
     pub fn ranking(&self, criterion: Criterion) -> Vec<usize> {
-        let scores = self.candidates.iter().map(|candidate| candidate.score(criterion));
+        let scores = self.candidates.iter().map(|candidate| match &candidate.outcome {
+            Ok(summary) if summary.status == FitStatus::Exact => Some(f64::NEG_INFINITY),
+            _ => candidate.score(criterion),
+        });
         let mut scored: Vec<_> = scores.zip(0..).filter_map(|(s, i)| Some((s?, i))).collect();
         scored.sort_by(|a, b| a.0.total_cmp(&b.0));
         scored.into_iter().map(|(_, position)| position).collect()
@@ -141,6 +145,14 @@ mod tests {
         assert_eq!(comparison.ranking(Criterion::Aic), [3, 1]);
         assert_eq!(comparison.ranking(Criterion::Bic), [1, 3]);
         assert!(comparison.to_string().contains("too few observations"));
+    }
+
+    #[test]
+    fn the_first_exact_fit_wins() {
+        let statuses = [Converged, FitStatus::TooLittleData, FitStatus::Exact, FitStatus::Exact];
+        let comparison =
+            Comparison::new(statuses.map(|status| fitted(status, -9.0, 1, 9))).unwrap();
+        assert_eq!(comparison.ranking(Criterion::Bic), [2, 3, 0]);
     }
 
     #[test]

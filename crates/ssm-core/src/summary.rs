@@ -21,6 +21,19 @@ pub enum FitStatus {
     /// No step gained, although the likelihood still had a slope. It may jump there, be noisy, or rise
     /// toward values that make no model.
     Stalled,
+    /// The data are constant, or the model reproduces them, so they show no noise. The forecast
+    /// continues them.
+    Exact,
+    /// The data are too few to estimate the whole model. The forecast is that of a simpler one, which
+    /// a warning describes.
+    TooLittleData,
+}
+
+impl FitStatus {
+    /// Whether the likelihood can be compared with that of another fit.
+    fn has_criteria(self) -> bool {
+        !matches!(self, Self::Degenerate | Self::Exact | Self::TooLittleData)
+    }
 }
 
 impl fmt::Display for FitStatus {
@@ -31,6 +44,8 @@ impl fmt::Display for FitStatus {
             Self::IterationLimit => "stopped at the iteration limit",
             Self::Degenerate => "degenerate",
             Self::Stalled => "stalled short of a maximum",
+            Self::Exact => "exact, with no noise",
+            Self::TooLittleData => "too little data",
         })
     }
 }
@@ -107,18 +122,19 @@ impl FitSummary {
         self.estimates.iter().find(|estimate| estimate.name == name)
     }
 
-    /// Akaike's criterion, -2 log L + 2p. A degenerate fit has none.
+    /// Akaike's criterion, -2 log L + 2p. A fit that is degenerate, exact or from too little data
+    /// has none.
     pub fn aic(&self) -> Option<f64> {
         self.penalized(2.0)
     }
 
-    /// AIC + 2p(p + 1)/(n - p - 1). `None` for a degenerate fit, or unless n > p + 1.
+    /// AIC + 2p(p + 1)/(n - p - 1). `None` where AIC is, or unless n > p + 1.
     pub fn aicc(&self) -> Option<f64> {
         let (n, p) = (self.sample_size() as f64, self.free_parameters as f64);
         self.penalized(2.0 * n / (n - p - 1.0)).filter(|_| n > p + 1.0)
     }
 
-    /// The Bayesian criterion, -2 log L + p ln n. A degenerate fit has none.
+    /// The Bayesian criterion, -2 log L + p ln n. `None` where AIC is.
     pub fn bic(&self) -> Option<f64> {
         self.penalized((self.sample_size() as f64).ln())
     }
@@ -129,7 +145,7 @@ impl FitSummary {
 
     fn penalized(&self, penalty: f64) -> Option<f64> {
         let value = penalty * self.free_parameters as f64 - 2.0 * self.log_likelihood;
-        (self.status != FitStatus::Degenerate && value.is_finite()).then_some(value)
+        (self.status.has_criteria() && value.is_finite()).then_some(value)
     }
 }
 

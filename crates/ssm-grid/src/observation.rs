@@ -35,7 +35,7 @@ pub trait Observation: Send + Sync + 'static {
     fn ln_density(&self, value: f64, state: f64) -> f64;
 
     /// About how precisely one observation fixes a state near this one: the standard error, to
-    /// within a factor of two. The cells are sized from it.
+    /// within a factor of two. The cells are sized from it. It may be infinite at some states.
     fn resolution(&self, state: f64) -> f64;
 
     /// The state that best explains `value`, if the density falls away on both sides of one.

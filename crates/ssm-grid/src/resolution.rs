@@ -18,6 +18,10 @@ const CELLS_PER_FINEST: f64 = 2.0;
 const MOST_CELLS_PER_COARSEST: f64 = 256.0;
 /// Cells between the quartiles of the noise, for a transition that is not a random walk.
 const CELLS_PER_QUARTILES: f64 = 4.0;
+/// Where a move stretches the state, a cell is to be stretched no wider than twice the noise's quartiles. That
+/// is looked for at this many states, and narrows the cells by no more than this.
+const PROBES: usize = 200;
+const MOST_REFINEMENT: f64 = 8.0;
 /// A settled Gaussian filter underflows just inside this many standard deviations.
 const MARGIN_IN_SDS: f64 = 40.0;
 const MARGIN_IN_OBSERVATIONS: f64 = 8.0;
@@ -68,10 +72,24 @@ impl Needs {
         let origin = initial.quantile(0.5)?;
         let (lower, upper) = initial.interval(0.5)?;
         let states = self.states.unwrap_or([lower, origin, upper]);
-        let resolution =
-            |state| check::positive("the observation's resolution", observation.resolution(state));
-        let typical = resolution(states[1])?;
-        let finest = typical.min(resolution(states[0])?).min(resolution(states[2])?);
+        let is_walk = transition.dependence() == Dependence::RandomWalk;
+        let is_informed = states.iter().all(|&state| observation.resolution(state).is_finite());
+        let probes =
+            if is_walk && is_informed { Vec::new() } else { probes(initial, transition, states)? };
+        let resolutions = probes.iter().map(|&state| observation.resolution(state));
+        let sharpest = resolutions.fold(f64::INFINITY, f64::min);
+        // An observation may say nothing at one state, as a square does at zero.
+        let resolution = |state| match observation.resolution(state) {
+            f64::INFINITY => check::positive("the observation's resolution", sharpest),
+            own => check::positive("the observation's resolution", own),
+        };
+        let mut typical = resolution(states[1])?;
+        let mut finest = typical.min(resolution(states[0])?).min(resolution(states[2])?);
+        if !is_walk && self.states.is_none() && sharpest > 0.0 {
+            // Nothing says where the state will go, and the move can take it far from its start.
+            finest = finest.min(sharpest).max(finest / MOST_REFINEMENT);
+            typical = typical.min(MOST_REFINEMENT * finest);
+        }
 
         let least_sd = typical / (self.observations as f64).sqrt();
         let (sd, jumps) = settled(&transition.noise(0, states[1])?, typical, least_sd)?;
@@ -83,16 +101,34 @@ impl Needs {
         cell_width =
             cell_width.max((coarsest / MOST_CELLS_PER_COARSEST).min(finest / CELLS_PER_FINEST));
         let mut margin = (MARGIN_IN_SDS * sd).max(MARGIN_IN_OBSERVATIONS * typical);
-        if transition.dependence() != Dependence::RandomWalk {
+        if !is_walk {
             // Such a step costs the square of the window, which is wide enough without a margin.
             margin = MARGIN_IN_OBSERVATIONS * sd;
             for state in states {
                 let (lower, upper) = transition.noise(0, state)?.interval(0.5)?;
                 cell_width = cell_width.min(((upper - lower) / CELLS_PER_QUARTILES).max(sd / 16.0));
             }
+            let finest = cell_width / MOST_REFINEMENT;
+            for pair in probes.windows(2).take(PROBES) {
+                let slope = (transition.centre(0, pair[1]) - transition.centre(0, pair[0]))
+                    / (pair[1] - pair[0]);
+                let spread = transition.noise(0, pair[0]).and_then(|noise| noise.interval(0.5));
+                let allowed =
+                    spread.map_or(f64::NAN, |(lower, upper)| 2.0 * (upper - lower) / slope.abs());
+                cell_width =
+                    if allowed > 0.0 { cell_width.min(allowed.max(finest)) } else { cell_width };
+            }
         }
         Lattice { origin, cell_width, margin, cells: None, plain: false }.checked()
     }
+}
+
+/// Even steps over the bulk of the `initial` law and the `states`, and then where each moves to.
+fn probes(initial: &Family, transition: &impl Transition, states: [f64; 3]) -> Result<Vec<f64>> {
+    let (lower, upper) = initial.interval(0.95)?;
+    let (lower, upper) = (lower.min(states[0]), upper.max(states[2]));
+    let even = (0..=PROBES).map(|index| lower + (upper - lower) * index as f64 / PROBES as f64);
+    Ok(even.clone().chain(even.map(|state| transition.centre(0, state))).collect())
 }
 
 /// The standard deviation s at which the filter settles, but at least `least`, for observations of

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ssm_core::internal::parallel;
-use ssm_core::{Candidate, Comparison, Criterion, Error, Result};
+use ssm_core::{Candidate, Comparison, Criterion, Error, FitStatus, Result};
 
 use crate::emission::Estimable;
 use crate::model::MAX_STATES;
@@ -27,7 +27,7 @@ impl<E> Selection<E> {
         self.fits.iter().flatten()
     }
 
-    /// The fit with the lowest `criterion`. `None` if every fit is degenerate.
+    /// The fit with the lowest `criterion`. `None` if every fit is degenerate, or has too little data.
     pub fn best(&self, criterion: Criterion) -> Option<&Fit<E>> {
         self.fits[*self.comparison.ranking(criterion).first()?].as_ref()
     }
@@ -68,7 +68,32 @@ impl<E: Estimable> Specification<E> {
             (candidate(&specification, &fit), fit.ok())
         });
         let (candidates, fits): (Vec<_>, _) = outcomes.into_iter().unzip();
-        Ok(Selection { fits, comparison: Comparison::new(candidates)? })
+        let mut selection = Selection { fits, comparison: Comparison::new(candidates)? };
+        selection.warn_of_rivals_set_aside();
+        Ok(selection)
+    }
+}
+
+impl<E: Estimable> Selection<E> {
+    /// Tells each fit whose next larger rival is degenerate, and would otherwise have had the lower BIC.
+    fn warn_of_rivals_set_aside(&mut self) {
+        let sized = |fit: &Fit<E>| (fit.model().states(), fit.summary.clone());
+        let all: Vec<_> = self.fits().map(sized).collect();
+        for fit in self.fits.iter_mut().flatten() {
+            let larger = all.iter().filter(|(states, _)| *states > fit.model().states());
+            let Some((_, rival)) = larger.min_by_key(|(states, _)| *states) else { continue };
+            let mut as_if_sound = rival.clone();
+            as_if_sound.status = FitStatus::Converged;
+            if rival.status == FitStatus::Degenerate && as_if_sound.bic() < fit.bic() {
+                let reason = rival.warnings.iter().find(|warning| warning.starts_with("state"));
+                let reason =
+                    reason.and_then(|reason| reason.split(';').next()).unwrap_or("degenerate");
+                fit.summary.warnings.push(format!(
+                    "the {} would have been preferred, but was set aside ({reason}), so a regime may be missing",
+                    rival.model
+                ));
+            }
+        }
     }
 }
 

@@ -54,6 +54,15 @@ impl<'a> Sequences<'a> {
         Sequences::new(stretches.step_by((self.steps() / (count * length)).max(1)))
     }
 
+    /// The same values, one for each step, with those at `steps` missing.
+    pub(crate) fn without(&self, steps: &[usize]) -> Sequences<'static> {
+        Sequences::new(self.parts().map(|(start, series)| {
+            let kept =
+                |(&value, step)| if steps.binary_search(&step).is_ok() { f64::NAN } else { value };
+            series.values().iter().zip(start..).map(kept).collect::<Vec<f64>>()
+        }))
+    }
+
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.0.iter().flat_map(Series::rows)
     }

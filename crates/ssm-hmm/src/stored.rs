@@ -131,14 +131,15 @@ impl<'de> Deserialize<'de> for MultivariateNormal {
 
 impl<E: Serialize> Serialize for Fit<E> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        StoredFit::new(&self.summary, self.iterations, &self.filter, ()).serialize(serializer)
+        let outliers = Some(&self.outliers).filter(|steps| !steps.is_empty());
+        StoredFit::new(&self.summary, self.iterations, &self.filter, outliers).serialize(serializer)
     }
 }
 
 impl<'de, E: Emission + Deserialize<'de>> Deserialize<'de> for Fit<E> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let StoredFit { summary, iterations, state: filter, detail: (), .. } =
+        let StoredFit { summary, iterations, state: filter, detail: outliers, .. } =
             StoredFit::deserialize(deserializer)?;
-        Ok(Self { filter, summary, iterations })
+        Ok(Self { filter, summary, iterations, outliers: Option::unwrap_or_default(outliers) })
     }
 }

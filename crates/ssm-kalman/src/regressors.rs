@@ -24,6 +24,28 @@ impl Regressors {
         self.columns.push(values.values().to_vec());
     }
 
+    /// The same, with the latest value in place of one that is missing where `series` is too. It has no
+    /// effect on the likelihood there.
+    pub(crate) fn filled_for(&self, series: &Series) -> Self {
+        let mut filled = self.clone();
+        for column in &mut filled.columns {
+            let mut latest = column.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
+            for (value, observed) in column.iter_mut().zip(series.values()) {
+                latest = if value.is_nan() && observed.is_nan() { latest } else { *value };
+                *value = latest;
+            }
+        }
+        filled
+    }
+
+    /// Those that are not among `left_out`.
+    pub(crate) fn without(&self, left_out: &[String]) -> Self {
+        let kept =
+            self.names.iter().zip(&self.columns).filter(|(name, _)| !left_out.contains(name));
+        let (names, columns) = kept.map(|(name, column)| (name.clone(), column.clone())).unzip();
+        Self { names, columns, fault: self.fault.clone() }
+    }
+
     /// Their common length, if there are any. Checks that it is `steps`, where that is given,
     /// that every value is finite, and that no name repeats or is among `taken`.
     pub(crate) fn check(&self, steps: Option<usize>, taken: &[String]) -> Result<Option<usize>> {

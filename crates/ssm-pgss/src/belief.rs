@@ -11,6 +11,9 @@ use crate::step::Step;
 
 /// The gamma law of the Poisson rate: shape a and rate b.
 ///
+/// The negative binomial model has the same recursion: with dispersion φ, its chance of success is
+/// Beta(1 + b / φ, a).
+///
 /// A run of zeros shrinks the shape geometrically, and a gap shrinks both, so they must not
 /// underflow. The shape is exactly zero only while a diffuse start lasts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,8 +50,9 @@ impl Belief {
 
     /// The law of the count of a step, where this is the belief once discounted.
     #[inline]
-    pub(crate) fn predict(&self, multiplier: f64) -> OneStep {
-        OneStep { size: self.shape, odds: Wide::Value(multiplier) / self.rate }
+    pub(crate) fn predict(&self, step: &Step) -> OneStep {
+        let odds = Wide::Value(step.multiplier) / self.rate;
+        OneStep { size: self.shape, odds, dispersion: step.dispersion / step.multiplier }
     }
 
     /// Bayes' rule, where this is the belief once discounted.
@@ -67,7 +71,7 @@ impl Belief {
         let before = self.discounted(step.discount(discount));
         *self = before.given(step);
         let is_scored = !step.count.is_nan() && !before.is_diffuse();
-        is_scored.then(|| before.predict(step.multiplier).ln_probability(step.count))
+        is_scored.then(|| before.predict(step).ln_probability(step.count))
     }
 
     /// The mean. It is NaN before a diffuse start has seen a count.
@@ -77,6 +81,15 @@ impl Belief {
 
     pub(crate) fn variance(&self) -> f64 {
         (self.shape / self.rate / self.rate).value()
+    }
+
+    /// The gamma law with the mean of the rate, and its variance to first order in the `dispersion`.
+    pub(crate) fn widened(&self, dispersion: f64) -> Self {
+        if dispersion == 0.0 || self.is_diffuse() {
+            return *self;
+        }
+        let factor = Wide::ONE + Wide::Value(dispersion) * self.shape / self.rate;
+        Self { shape: self.shape / factor, rate: self.rate / factor }
     }
 
     /// The part of the rate that a step with this discount throws away, given the whole series:

@@ -127,7 +127,7 @@ impl DiscountPosterior {
         if step.count.is_nan() || self.is_diffuse() {
             return Ok(PseudoResidual::MISSING);
         }
-        let split = |track: Track| track.before(&step).predict(step.multiplier).split(step.count);
+        let split = |track: Track| track.before(&step).predict(&step).split(step.count);
         Ok(mix(self.weighted().map(|(ln_weight, track)| (ln_weight, split(track)))).into())
     }
 
@@ -180,7 +180,9 @@ impl DiscountPosterior {
     /// The variance of that rate.
     pub fn variance(&self) -> f64 {
         let mean = self.mean();
-        let spread = |belief: Belief| belief.variance() + (belief.mean() - mean).powi(2);
+        let spread = |belief: Belief| {
+            belief.widened(self.model.dispersion).variance() + (belief.mean() - mean).powi(2)
+        };
         let possible = self.weighted().filter(|(ln_weight, _)| ln_weight.exp() > f64::EPSILON);
         possible.map(|(ln_weight, track)| ln_weight.exp() * spread(track.belief)).sum()
     }

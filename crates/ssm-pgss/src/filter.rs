@@ -60,7 +60,7 @@ impl Track {
         if step.count.is_nan() || self.belief.is_diffuse() {
             return PseudoResidual::MISSING;
         }
-        self.before(step).predict(step.multiplier).split(step.count).into()
+        self.before(step).predict(step).split(step.count).into()
     }
 }
 
@@ -149,9 +149,10 @@ impl Filter {
         self.track.belief.mean()
     }
 
-    /// The variance of that rate, whose law is gamma.
+    /// The variance of that rate, whose law is gamma. For negative binomial counts it is right to first
+    /// order in the dispersion.
     pub fn variance(&self) -> f64 {
-        self.track.belief.variance()
+        self.track.belief.widened(self.model.dispersion).variance()
     }
 
     /// Whether a diffuse start is still waiting for a count above zero.

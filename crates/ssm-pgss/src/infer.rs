@@ -63,11 +63,11 @@ impl Model {
             [const { Vec::new() }; 5];
         let (_, end) = self.run(&data.into(), |track, step, score| {
             let before = track.before(step);
-            let (law, after) = (before.predict(step.multiplier), before.given(step));
+            let (law, after) = (before.predict(step), before.given(step));
             predicted.push(if before.is_diffuse() { f64::NAN } else { law.mean() });
             spreads.push(if before.is_diffuse() { f64::NAN } else { law.variance() });
             means.push(after.mean());
-            variances.push(after.variance());
+            variances.push(after.widened(self.dispersion).variance());
             scores.push(score.unwrap_or(f64::NAN));
         })?;
         Ok(Filtered {
@@ -79,7 +79,8 @@ impl Model {
         })
     }
 
-    /// The exact mean and variance of the rate at each step, given all the counts.
+    /// The mean and the variance of the rate at each step, given all the counts. They are exact for
+    /// Poisson counts; for negative binomial ones each filtered law is first taken to be gamma.
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
@@ -95,7 +96,8 @@ impl Model {
         })
     }
 
-    /// Independent, exact draws of the whole path of the rate given the data, one in each column.
+    /// Independent draws of the whole path of the rate given the data, one in each column. They are
+    /// exact where [`smooth`](Self::smooth) is.
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood), and if `draws` is zero or too large for
@@ -170,11 +172,11 @@ impl Model {
         let (_, end) = self.run(data, |track, step, _| {
             let discount = step.discount(self.discount);
             if !multipliers.is_empty() {
-                parts.push((discount, track.belief.forgotten(discount)));
+                parts.push((discount, track.belief.widened(self.dispersion).forgotten(discount)));
             }
             multipliers.push(step.multiplier);
         })?;
-        parts.push((0.0, end.belief));
+        parts.push((0.0, end.belief.widened(self.dispersion)));
         Ok(History { parts, multipliers, log_likelihood: end.log_likelihood })
     }
 }

@@ -2,6 +2,7 @@
 #![warn(clippy::print_stdout, clippy::print_stderr, clippy::unwrap_used, clippy::expect_used)]
 
 mod belief;
+mod beta_negative_binomial;
 mod data;
 mod discount;
 mod filter;
@@ -20,7 +21,7 @@ mod traits;
 pub use data::{Counts, Horizon, Observation};
 pub use discount::DiscountPosterior;
 pub use filter::Filter;
-pub use fit::{Fit, PoissonGamma};
+pub use fit::{Fit, PoissonGamma, Selection};
 pub use forecast::{Forecast, Prediction};
 pub use infer::{Filtered, Smoothed};
 pub use model::{Coefficient, Model};

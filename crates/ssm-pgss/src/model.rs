@@ -24,6 +24,7 @@ pub struct Model {
     pub(crate) prior: Option<Gamma>,
     pub(crate) coefficients: Vec<Coefficient>,
     pub(crate) seasonal: Vec<f64>,
+    pub(crate) dispersion: f64,
 }
 
 /// The effect of a regressor x, which multiplies the mean by exp(`value` × (x − `centre`)).
@@ -59,7 +60,13 @@ impl Model {
     /// Unless `discount` is above 0 and at most 1.
     pub fn new(discount: f64) -> Result<Self> {
         let discount = check_discount("discount", discount)?;
-        Ok(Self { discount, prior: None, coefficients: Vec::new(), seasonal: Vec::new() })
+        Ok(Self {
+            discount,
+            prior: None,
+            coefficients: Vec::new(),
+            seasonal: Vec::new(),
+            dispersion: 0.0,
+        })
     }
 
     /// Starts from this law of the rate before the first step, and scores every count.
@@ -96,6 +103,30 @@ impl Model {
         Ok(Self { seasonal, ..self })
     }
 
+    /// Makes the counts negative binomial, with a beta state (Harvey and Fernandes 1989, section 5).
+    /// Given the rate θ, a count then has mean e θ and variance e θ (1 + `dispersion` × θ). Zero is
+    /// the Poisson model.
+    ///
+    /// ```
+    /// let (poisson, counts) = (ssm_pgss::Model::new(1.0)?, [9.0, 0.0, 31.0, 0.0, 0.0, 14.0]);
+    /// let scattered = poisson.clone().with_dispersion(4.0)?;
+    /// assert!(scattered.log_likelihood(&counts)? > poisson.log_likelihood(&counts)? + 20.0);
+    /// assert_eq!(scattered.forecast(&counts, 1)?.mean()?[0], 9.0);
+    /// # Ok::<(), ssm_pgss::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is negative or not finite.
+    #[doc(alias = "overdispersion", alias = "negative binomial")]
+    pub fn with_dispersion(self, dispersion: f64) -> Result<Self> {
+        Ok(Self { dispersion: check::non_negative("dispersion", dispersion)?, ..self })
+    }
+
+    /// The dispersion, which is 1/ν of Harvey and Fernandes (1989), or zero for Poisson counts.
+    pub fn dispersion(&self) -> f64 {
+        self.dispersion
+    }
+
     /// The discount factor, γ.
     pub fn discount(&self) -> f64 {
         self.discount
@@ -111,7 +142,8 @@ impl Model {
         &self.coefficients
     }
 
-    /// The factor of each season. It is empty if there are none.
+    /// The factor of each season. It is empty if there are none. A fit gives NaN to a season in which
+    /// it saw no count: that season is not forecast, and later counts in it are passed over.
     pub fn seasonal(&self) -> &[f64] {
         &self.seasonal
     }

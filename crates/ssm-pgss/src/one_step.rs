@@ -1,8 +1,10 @@
-//! The negative binomial law of the next count, for sizes and odds beyond the range of `f64`.
+//! The law of the next count, for sizes and odds beyond the range of `f64`.
 
 use ssm_core::distribution::{Distribution, NegativeBinomial, Split};
 use ssm_core::internal::Wide;
 use ssm_core::special::{digamma, ln_1m_exp, ln_add_exp, ln_beta, ln_minus_digamma};
+
+use crate::beta_negative_binomial::BetaNegativeBinomial;
 
 /// Up to this count, a product over its factors beats the gamma function.
 const FEW: f64 = 24.0;
@@ -11,25 +13,48 @@ const TINY_SIZE: f64 = 1e-50;
 /// From these odds up, the geometric decay of the probabilities is too slow to see.
 const LONG_ODDS: f64 = 1e40;
 
-/// A Poisson count whose mean is gamma, with shape `size` and scale `odds`.
-#[derive(Clone, Copy, Debug)]
+/// A count of mean `size` × `odds`. With no `dispersion` it is Poisson, with a gamma mean of that shape
+/// and scale.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct OneStep {
     pub(crate) size: Wide,
     pub(crate) odds: Wide,
+    /// The model's dispersion over the step's multiplier.
+    pub(crate) dispersion: f64,
 }
 
 impl OneStep {
+    /// The law, if the count is negative binomial and can be above zero.
+    #[inline]
+    pub(crate) fn scattered(&self) -> Option<BetaNegativeBinomial> {
+        (1e-100..1e300).contains(&self.dispersion).then(|| {
+            let r = self.dispersion.recip();
+            BetaNegativeBinomial {
+                r,
+                a: (Wide::Value(r) / self.odds).value().min(1e300),
+                beta: self.size,
+            }
+        })
+    }
+
     pub(crate) fn mean(&self) -> f64 {
         (self.size * self.odds).value()
     }
 
     pub(crate) fn variance(&self) -> f64 {
-        (self.size * self.odds * (Wide::ONE + self.odds)).value()
+        match self.scattered() {
+            Some(law) if law.inflation().is_infinite() => f64::INFINITY,
+            Some(law) => self.mean() * (1.0 + self.mean() * self.dispersion) * law.inflation(),
+            None => (self.size * self.odds * (Wide::ONE + self.odds)).value(),
+        }
     }
 
     /// ln P(Y = `count`), for a whole `count`.
     #[inline]
     pub(crate) fn ln_probability(&self, count: f64) -> f64 {
+        if let Some(law) = self.scattered() {
+            return law.ln_probability(count);
+        }
         let (size, odds) = (self.size.value(), self.odds.value());
         let ln_zero = -size * self.odds.ln_1p();
         if count == 0.0 {
@@ -52,9 +77,13 @@ impl OneStep {
         ln_zero + ln_ways - count * (Wide::ONE / self.odds).ln_1p()
     }
 
-    /// The slopes of [`ln_probability`](Self::ln_probability) in the logs of the size and the odds.
+    /// The slopes of [`ln_probability`](Self::ln_probability) in the logs of the belief's shape, the
+    /// step's multiplier and the belief's rate.
     #[inline]
-    pub(crate) fn slopes(&self, count: f64) -> (f64, f64) {
+    pub(crate) fn slopes(&self, count: f64) -> [f64; 3] {
+        if let Some(law) = self.scattered() {
+            return law.slopes(count);
+        }
         let (size, success) = (self.size.value(), self.odds.probability_against().value());
         let excess = count * success - size * (self.odds / (Wide::ONE + self.odds)).value();
         let in_size = if count <= FEW {
@@ -68,12 +97,14 @@ impl OneStep {
             let ln_ratio = if ratio < 0.5 { ratio.ln() } else { (excess / size).ln_1p() };
             size * (ln_ratio + ln_minus_digamma(size) - ln_minus_digamma(size + count))
         };
-        (in_size, excess)
+        [in_size, excess, -excess]
     }
 
     /// ln P(Y ≤ `count`) and ln P(Y > `count`), for a whole `count` that is not negative.
     pub(crate) fn ln_tails(&self, count: f64) -> (f64, f64) {
-        if let Some(law) = self.in_range() {
+        if let Some(law) = self.scattered() {
+            return law.ln_tails(count);
+        } else if let Some(law) = self.in_range() {
             return (law.ln_cdf(count), law.ln_survival(count));
         }
         let ln_above = if self.size.value() < TINY_SIZE {

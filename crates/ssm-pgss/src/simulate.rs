@@ -44,7 +44,8 @@ impl Model {
 }
 
 impl Filter {
-    /// Draws one way in which the series may go on.
+    /// Draws one way in which the series may go on. The negative binomial model has no equation for
+    /// its state, so each rate is then drawn afresh, given the earlier counts.
     ///
     /// # Errors
     /// As for [`forecast`](Self::forecast).
@@ -59,18 +60,28 @@ impl Filter {
         let (mut states, mut values) = (Vec::new(), Vec::new());
         for (offset, step) in self.position.ahead(&self.model, &steps.into())?.iter().enumerate() {
             let (discount, shape) = (step.discount(self.model.discount), belief.shape.value());
+            let before = belief.discounted(discount);
+            if self.model.dispersion > 0.0 {
+                let law = before.predict(step).scattered();
+                let (mean, count) =
+                    law.map_or((f64::NAN, 0.0 * step.multiplier), |law| law.sample(&mut rng));
+                belief = before.given(&Step { count, ..*step });
+                states.push(if law.is_some() { mean / step.multiplier } else { before.mean() });
+                values.push(count);
+                continue;
+            }
             // With no shape left on one side, the beta law has only its two ends.
             let kept = match Beta::new(discount * shape, (1.0 - discount) * shape) {
                 Ok(law) => law.sample(&mut rng),
                 Err(_) => rng.random_bool(discount).into(),
             };
             rate = rate * kept / discount;
-            let law = Poisson::new(rate * step.multiplier).map_err(|_| {
+            let law = Poisson::new(rate * step.multiplier.max(0.0)).map_err(|_| {
                 let index = self.position.steps.saturating_add(offset);
                 Error::overflow("the simulated mean", index, "the rate is too large")
             })?;
-            let count = law.sample(&mut rng);
-            belief = belief.discounted(discount).given(&Step { count, ..*step });
+            let count = if step.multiplier.is_nan() { f64::NAN } else { law.sample(&mut rng) };
+            belief = before.given(&Step { count, ..*step });
             states.push(rate);
             values.push(count);
         }

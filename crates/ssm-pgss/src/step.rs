@@ -1,4 +1,4 @@
-//! Checking what a user gave for a step, and reducing it to the three numbers that the filter needs.
+//! Checking what a user gave for a step, and reducing it to the numbers that the filter needs.
 
 use std::ops::RangeInclusive;
 
@@ -17,12 +17,14 @@ pub(crate) const MULTIPLIERS: RangeInclusive<f64> = 1e-150..=1e150;
 /// One checked step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Step {
-    /// NaN if it is missing, or had no exposure.
+    /// NaN if it is missing, had no exposure, or is in a season whose factor is unknown.
     pub(crate) count: f64,
     /// The mean for each unit of rate, e. It is NaN only for a missing count.
     pub(crate) multiplier: f64,
     /// A discount that overrides the model's, or NaN.
     pub(crate) intervention: f64,
+    /// The model's.
+    pub(crate) dispersion: f64,
 }
 
 impl Step {
@@ -58,13 +60,13 @@ impl Position {
         if !intervention.is_nan() && !is_discount(intervention) {
             check_discount(&format!("discounts[{}]", self.steps), intervention)?;
         }
-        let count = if exposure == Some(0.0) { f64::NAN } else { count };
+        let count = if exposure == Some(0.0) || multiplier.is_nan() { f64::NAN } else { count };
         self.steps = self.steps.saturating_add(1);
         if !count.is_nan() {
             self.observations = self.observations.saturating_add(1);
             self.exposed = Some(exposure.is_some());
         }
-        Ok(Step { count, multiplier, intervention })
+        Ok(Step { count, multiplier, intervention, dispersion: model.dispersion })
     }
 
     #[inline]
@@ -106,7 +108,7 @@ impl Position {
         let multiplier = exposure * season * if effect == 0.0 { 1.0 } else { effect.exp() };
         if MULTIPLIERS.contains(&multiplier) {
             return Ok(multiplier);
-        } else if is_missing {
+        } else if is_missing || season.is_nan() {
             return Ok(f64::NAN);
         }
         let ln_multiplier = exposure.ln() + season.ln() + effect;
@@ -128,7 +130,7 @@ impl Position {
         })
     }
 
-    /// The steps of `horizon`, each with a known multiplier.
+    /// The steps of `horizon`, each with a known multiplier unless its season has no factor.
     pub(crate) fn ahead(mut self, model: &Model, horizon: &Horizon) -> Result<Vec<Step>> {
         check::positive("horizon", horizon.steps as f64)?;
         let mut steps = allocate::room("horizon", horizon.steps, 1)?;

@@ -3,12 +3,13 @@
 //!
 //! A change to one of these forms needs a new version and a migration from every earlier one.
 
-use serde::de::Error as _;
+use serde::de::value::{MapAccessDeserializer, U32Deserializer};
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use ssm_core::distribution::Gamma;
 use ssm_core::internal::{
     Wide, check,
-    stored::{StoredFit, Version},
+    stored::{Extended, StoredFit, Version, version_up_to},
 };
 use ssm_core::{Error, Result};
 
@@ -23,16 +24,64 @@ const GREATEST_LOG: f64 = 1e100;
 /// How far above zero rounding could take a sum of log-probabilities.
 const ROUNDING: f64 = 1e-6;
 
+/// Version 2 adds the dispersion, and NaN for a seasonal factor. A model with neither is version 1.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredModel {
-    format_version: Version<1>,
+    #[serde(deserialize_with = "version_up_to::<_, 2>")]
+    format_version: u32,
     discount: f64,
     /// `None` is the diffuse start. It must be written out, so that a lost field is noticed.
     #[serde(deserialize_with = "Option::deserialize")]
     prior: Option<Gamma>,
     coefficients: Vec<StoredCoefficient>,
-    seasonal: Vec<f64>,
+    seasonal: Vec<Extended>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    dispersion: Option<f64>,
+}
+
+/// Reads either version. In a format with no field names, the version says how many fields follow.
+struct EitherVersion(StoredModel);
+
+impl<'de> Deserialize<'de> for EitherVersion {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Fields;
+
+        impl<'de> Visitor<'de> for Fields {
+            type Value = StoredModel;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.write_str("a model of counts")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<StoredModel, A::Error> {
+                StoredModel::deserialize(MapAccessDeserializer::new(map))
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredModel, A::Error> {
+                fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
+                    fields: &mut A,
+                ) -> Result<T, A::Error> {
+                    fields.next_element()?.ok_or_else(|| A::Error::custom("a field is missing"))
+                }
+                let version: u32 = next(&mut fields)?;
+                Ok(StoredModel {
+                    format_version: version_up_to::<U32Deserializer<A::Error>, 2>(
+                        U32Deserializer::new(version),
+                    )?,
+                    discount: next(&mut fields)?,
+                    prior: next(&mut fields)?,
+                    coefficients: next(&mut fields)?,
+                    seasonal: next(&mut fields)?,
+                    dispersion: if version == 1 { None } else { next(&mut fields)? },
+                })
+            }
+        }
+
+        const NAMES: &[&str] =
+            &["format_version", "discount", "prior", "coefficients", "seasonal", "dispersion"];
+        deserializer.deserialize_struct("StoredModel", NAMES, Fields).map(Self)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -148,23 +197,46 @@ impl StoredTrack {
     }
 }
 
-impl From<&Model> for StoredModel {
-    fn from(model: &Model) -> Self {
-        let Model { discount, prior, coefficients, seasonal } = model.clone();
-        let stored =
-            |Coefficient { name, value, centre }| StoredCoefficient { name, value, centre };
-        let coefficients = coefficients.into_iter().map(stored).collect();
-        Self { format_version: Version, discount, prior, coefficients, seasonal }
+impl Serialize for EitherVersion {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
     }
 }
 
-impl StoredModel {
+impl From<&Model> for EitherVersion {
+    fn from(model: &Model) -> Self {
+        let Model { discount, prior, coefficients, seasonal, dispersion } = model.clone();
+        let stored =
+            |Coefficient { name, value, centre }| StoredCoefficient { name, value, centre };
+        let coefficients = coefficients.into_iter().map(stored).collect();
+        let is_new = dispersion > 0.0 || seasonal.iter().any(|factor| factor.is_nan());
+        let (format_version, dispersion) = if is_new { (2, Some(dispersion)) } else { (1, None) };
+        let seasonal = seasonal.into_iter().map(Extended).collect();
+        Self(StoredModel { format_version, discount, prior, coefficients, seasonal, dispersion })
+    }
+}
+
+impl EitherVersion {
     fn load(self) -> Result<Model> {
-        let mut model = Model { prior: self.prior, ..Model::new(self.discount)? };
-        for StoredCoefficient { name, value, centre } in self.coefficients {
+        let StoredModel { format_version, discount, prior, coefficients, seasonal, dispersion } =
+            self.0;
+        check::size(
+            "format_version, given its fields,",
+            1 + usize::from(dispersion.is_some()),
+            format_version as usize,
+        )?;
+        let mut model =
+            Model { prior, ..Model::new(discount)? }.with_dispersion(dispersion.unwrap_or(0.0))?;
+        for StoredCoefficient { name, value, centre } in coefficients {
             model = model.with_coefficient(Coefficient { name, value, centre })?;
         }
-        if self.seasonal.is_empty() { Ok(model) } else { model.with_seasonal(self.seasonal) }
+        let seasonal: Vec<f64> = seasonal.into_iter().map(|factor| factor.0).collect();
+        if !seasonal.is_empty() {
+            let known =
+                |&factor: &f64| if factor.is_nan() && format_version > 1 { 0.0 } else { factor };
+            model = model.with_seasonal(Vec::from_iter(seasonal.iter().map(known)))?;
+        }
+        Ok(Model { seasonal, ..model })
     }
 }
 
@@ -226,7 +298,7 @@ macro_rules! stored_as {
     )+};
 }
 
-stored_as!(Model => StoredModel, Filter => StoredFilter, DiscountPosterior => StoredPosterior);
+stored_as!(Model => EitherVersion, Filter => StoredFilter, DiscountPosterior => StoredPosterior);
 
 impl Serialize for Fit {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -66,6 +66,14 @@ impl Predictive for Forecast {
         self.variance()
     }
 
+    fn quantile(&self, p: f64) -> Result<Array1<f64>> {
+        self.quantile(p)
+    }
+
+    fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
+        self.interval(level)
+    }
+
     fn warnings(&self, level: f64) -> Result<Vec<String>> {
         self.warnings(level)
     }

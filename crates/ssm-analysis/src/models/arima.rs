@@ -5,17 +5,14 @@ use serde_json::value::RawValue;
 use ssm_core::distribution::{Distribution, Normal};
 use ssm_core::{Criterion, Steps};
 use ssm_kalman::Fit;
-use ssm_table::TimeSeries;
 use ssm_table::internal::set;
+use ssm_table::{TimeSeries, message};
 
 use super::linear::{self, Linear};
 use super::shape::{ArimaShape, Shape};
 use crate::answers::{Band, InSample, Ranking};
 use crate::family::{Context, Estimated, Family, State, Stored, Takes};
-use crate::{Options, Result, limits};
-
-/// The highest orders that a search can reach, and so the most states that it can need.
-const SEARCHED: [[usize; 3]; 2] = [[5, 2, 5], [2, 1, 2]];
+use crate::{Error, ErrorKind, Options, Result, limits};
 
 /// A regression with seasonal ARIMA errors, of given orders or of those with the lowest AICc.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,12 +31,9 @@ pub struct Arima {
 }
 
 impl Arima {
-    /// The model asked for, or else the largest that the search could choose.
+    /// The model asked for, or else the smallest that the search could choose.
     fn shape(&self) -> ArimaShape {
-        let searched =
-            if self.order.is_none() && self.season.is_some() { SEARCHED[1] } else { [0; 3] };
-        let (order, seasonal) =
-            (self.order.unwrap_or(SEARCHED[0]), self.seasonal.unwrap_or(searched));
+        let (order, seasonal) = (self.order.unwrap_or_default(), self.seasonal.unwrap_or_default());
         let has_constant = self.drift || order[1] + seasonal[1] == 0;
         ArimaShape { order, seasonal, season: self.season.unwrap_or(1), has_constant }
     }
@@ -49,7 +43,8 @@ impl Arima {
         steps: &Steps,
         context: &Context,
     ) -> Result<(Fit<ssm_kalman::Arima>, Option<Ranking>)> {
-        let search = ssm_kalman::Arima::auto().period(self.season.unwrap_or(1));
+        let most = linear::most_states(steps, context.options, context.wants_detail);
+        let search = ssm_kalman::Arima::auto().period(self.season.unwrap_or(1)).max_states(most);
         let search = steps
             .regressors()
             .iter()
@@ -58,6 +53,22 @@ impl Arima {
             search.seed(context.options.seed).progress(context.progress()).fit(steps.values())?;
         let ranking = Ranking::of(selection.comparison(), Criterion::Aicc);
         Ok((selection.into_chosen(), ranking))
+    }
+}
+
+/// Adds what to do if the data are too few for the orders that were given.
+fn too_short(error: ssm_core::Error) -> Error {
+    match error {
+        ssm_core::Error::TooFewObservations { available: 1.., .. } => {
+            let advice = message!(
+                error.to_string(),
+                "; leave out ",
+                set("order"),
+                " for a model that suits them"
+            );
+            Error::new(ErrorKind::Model(error), advice)
+        }
+        _ => error.into(),
     }
 }
 
@@ -100,20 +111,23 @@ impl Family for Arima {
     fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
         let (asked, options, regressors) =
             (self.shape(), context.options, steps.regressors().len());
-        // A search may choose far fewer states than the most that it could.
-        let keeps_all = context.wants_detail && self.order.is_some();
-        linear::check_size(asked.states() + regressors, steps, options, keeps_all)?;
+        linear::check_size(asked.states() + regressors, steps, options, context.wants_detail)?;
         let (fit, ranking) = if self.order.is_some() {
             let specification = asked.specification(steps).seed(options.seed);
-            (specification.progress(context.progress()).fit(steps.values())?, None)
+            (
+                specification
+                    .progress(context.progress())
+                    .fit(steps.values())
+                    .map_err(too_short)?,
+                None,
+            )
         } else {
             self.search(steps, context)?
         };
         let shape = ArimaShape::of(&fit, regressors);
-        linear::check_size(shape.states(), steps, options, context.wants_detail)?;
 
         let (mut fitted, filtered) = linear::estimated(fit, Shape::Arima(shape), steps, context)?;
-        if context.wants_detail {
+        if let Some(filtered) = filtered {
             let z = Normal::new(0.0, 1.0)?.interval(context.options.level)?.1;
             let mean = filtered.predictions.means.column(0).to_owned();
             let reach = filtered.predictions.variances().column(0).sqrt() * z;
@@ -125,6 +139,10 @@ impl Family for Arima {
             });
         }
         Ok(Estimated { ranking, ..fitted })
+    }
+
+    fn season(&self) -> Option<usize> {
+        self.season
     }
 
     fn lacks_season(&self) -> bool {

@@ -2,19 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use ssm_core::Steps;
+use ssm_core::{Criterion, Steps};
 use ssm_pgss::{Filter, PoissonGamma};
-use ssm_table::TimeSeries;
 use ssm_table::internal::{set, set_to};
+use ssm_table::{Message, TimeSeries, message};
 
-use crate::answers::{Band, Curve, InSample};
+use crate::answers::{Band, Curve, InSample, Ranking};
 use crate::checks::CHECKED_STEPS;
 use crate::family::{Context, Estimated, Family, Live, State, Stored, Takes};
 use crate::{Options, Result, limits};
 
 const TAKES: Takes = Takes { several_columns: false, exposure: true, regressors: true };
 
-/// Poisson counts whose rate drifts (Harvey and Fernandes 1989), with any exposure and regressors.
+/// Counts whose rate drifts (Harvey and Fernandes 1989), with any exposure and regressors.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -23,6 +23,20 @@ pub struct Counts {
     pub discount: Option<f64>,
     /// The steps in a seasonal cycle, such as 7 for days.
     pub season: Option<usize>,
+    /// The law of a count, given the rate. `None` takes the negative binomial if its AIC is lower by
+    /// more than 10.
+    pub family: Option<CountFamily>,
+}
+
+/// The law of a count, given its rate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CountFamily {
+    /// A variance equal to the mean.
+    Poisson,
+    /// A larger variance, as of lumpy demand.
+    NegativeBinomial,
 }
 
 impl Family for Counts {
@@ -57,12 +71,24 @@ impl Family for Counts {
         let all = ssm_pgss::Counts::of_steps(steps);
         let specification =
             self.season.into_iter().fold(PoissonGamma::new(), PoissonGamma::seasonal);
-        let fit = self
+        let specification = self
             .discount
             .into_iter()
             .fold(specification, PoissonGamma::discount)
-            .progress(context.progress())
-            .fit(&all)?;
+            .progress(context.progress());
+        let (fit, ranking) = match self.family {
+            Some(CountFamily::Poisson) => (specification.fit(&all)?, None),
+            Some(CountFamily::NegativeBinomial) => {
+                (specification.negative_binomial().fit(&all)?, None)
+            }
+            None => {
+                let selection = specification.select_family(&all)?;
+                let has_switched = selection.chosen().model().dispersion() > 0.0;
+                let ranking =
+                    Ranking::of(selection.comparison(), Criterion::Aic).filter(|_| has_switched);
+                (selection.into_chosen(), ranking)
+            }
+        };
 
         let checked =
             steps.slice(0..if context.wants_detail { steps.count() } else { CHECKED_STEPS });
@@ -80,10 +106,28 @@ impl Family for Counts {
                 Some(InSample { states, ..InSample::new("Smoothed mean", mean, &residuals) });
         }
         let mut summary = fit.summary().clone();
-        if let Some(discount) = self.discount {
-            summary.estimates.insert(0, ssm_core::Estimate::new("discount", discount));
+        if summary.estimate("discount").is_none() {
+            summary
+                .estimates
+                .insert(0, ssm_core::Estimate::new("discount", fit.model().discount()));
         }
-        Ok(Estimated { in_sample, ..Estimated::new(summary, fit.into_filter(), residuals) })
+        Ok(Estimated {
+            in_sample,
+            ranking,
+            ..Estimated::new(summary, fit.into_filter(), residuals)
+        })
+    }
+
+    fn is_of_counts(&self, _: &TimeSeries) -> bool {
+        true
+    }
+
+    fn outlier_advice(&self) -> Message {
+        message!("mark such steps in a column of ", set("regressors"))
+    }
+
+    fn season(&self) -> Option<usize> {
+        self.season
     }
 
     fn lacks_season(&self) -> bool {
@@ -101,9 +145,10 @@ impl Stored for Filter {
 
 impl Live for Filter {
     fn explanation(&self) -> &'static str {
-        "Each count is Poisson, with a rate that drifts. The discount is the share of what is \
-         known of the rate that a step keeps, so 1 means a constant rate. A seasonal factor \
-         multiplies the mean, counting from the first row, and a regressor adds to its logarithm."
+        "Each count is Poisson, with a rate that drifts, or with a dispersion is negative binomial and \
+         scatters more widely. The discount is the share of what is known of the rate that a step \
+         keeps, so 1 means a constant rate. A seasonal factor multiplies the mean, counting from the \
+         first row, and a regressor adds to its logarithm."
     }
 
     fn takes(&self) -> Takes {

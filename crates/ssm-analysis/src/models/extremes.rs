@@ -9,7 +9,7 @@ use ssm_particle::extremes::{DynamicExtremes, OrderStatistics, forecast_residual
 use ssm_particle::proposal::Auxiliary;
 use ssm_particle::{Cloud, Particles, Posterior};
 use ssm_table::internal::{quoted, set};
-use ssm_table::{TimeSeries, message};
+use ssm_table::{Message, TimeSeries, message};
 
 use crate::answers::{Band, Curve, Finding, InSample, Ranking};
 use crate::family::{Context, Estimated, Family, Live, State, Stored, Takes};
@@ -39,11 +39,20 @@ pub struct Extremes {
     pub beyond: Option<f64>,
     /// The particles of the fit. The default is 2,000, and more give less Monte Carlo error.
     pub particles: usize,
+    /// The slope variances to choose among, where 0 is a level location. If it is empty, those are
+    /// seven that suit the data, and 0.
+    pub slope_variances: Vec<f64>,
 }
 
 impl Default for Extremes {
     fn default() -> Self {
-        Self { maxima: false, exclude: Vec::new(), beyond: None, particles: 2000 }
+        Self {
+            maxima: false,
+            exclude: Vec::new(),
+            beyond: None,
+            particles: 2000,
+            slope_variances: Vec::new(),
+        }
     }
 }
 
@@ -76,6 +85,9 @@ impl Family for Extremes {
 
     fn check(&self, options: &Options) -> Result<()> {
         limits::check_range("particles", [self.particles], 100..=limits::PARTICLES)?;
+        for &variance in &self.slope_variances {
+            limits::check_number("slope_variances", Some(variance), |x| x >= 0.0, "zero or more")?;
+        }
         options.check_mark(self.beyond)
     }
 
@@ -115,6 +127,8 @@ impl Family for Extremes {
             true => ssm_particle::extremes::Extremes::maxima(),
             false => ssm_particle::extremes::Extremes::minima(),
         };
+        let given = self.slope_variances.iter().copied();
+        let tail = if self.slope_variances.is_empty() { tail } else { tail.slope_variances(given) };
         let selection = tail
             .particles(self.particles)
             .seed(context.options.seed)
@@ -122,6 +136,17 @@ impl Family for Extremes {
             .fit(&rows)?;
         let (mut summary, model) =
             (selection.chosen().summary().clone(), selection.chosen().model());
+        let mentions = [("end of those tried", "slope_variances"), ("more particles", "particles")];
+        for warning in &mut summary.warnings {
+            for (_, setting) in mentions
+                .iter()
+                .filter(|(words, _)| warning.contains(words))
+                .take(1)
+                .collect::<Vec<_>>()
+            {
+                *warning += &message!(" (", set(setting), ")").worded(context.options.wording);
+            }
+        }
         let particles =
             Particles::new(FOR_FILTER * self.particles).auxiliary().seed(context.options.seed);
         let mut live = particles.into_filter(model.clone())?;
@@ -172,6 +197,10 @@ impl Family for Extremes {
             in_sample,
             ..Estimated::new(summary, Filter(live), residuals)
         })
+    }
+
+    fn outlier_advice(&self) -> Message {
+        message!(set("exclude"), " leaves a period out of the fit")
     }
 
     fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
@@ -235,7 +264,7 @@ impl Live for Filter {
     fn explanation(&self) -> &'static str {
         "Each period's most extreme values scatter by the scale, about a location that follows a \
          smooth trend. A negative shape puts a limit on them, and a larger slope variance lets \
-         the trend bend more."
+         the trend bend more. At zero the location is level."
     }
 
     fn takes(&self) -> Takes {

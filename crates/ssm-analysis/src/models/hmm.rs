@@ -1,5 +1,6 @@
 //! Hidden Markov models.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use serde::de::DeserializeOwned;
@@ -10,11 +11,12 @@ use ssm_core::{Criterion, PseudoResidual, Steps};
 use ssm_hmm::emission::Estimable;
 use ssm_hmm::{ChainKind, Filter, Specification};
 use ssm_table::internal::set;
-use ssm_table::{TimeSeries, message};
+use ssm_table::{Message, TimeSeries, message};
 
 use crate::answers::{Band, Curve, InSample, Ranking};
 use crate::checks::CHECKED_STEPS;
 use crate::family::{Context, Estimated, Family, Live, State, Stored};
+use crate::outliers::listed;
 use crate::{Options, Result, limits};
 
 /// Whole numbers that average more than this are seldom as tight as Poisson counts.
@@ -35,6 +37,8 @@ pub struct Hmm {
     pub chain: Chain,
     /// What chooses among the numbers of states. The default is BIC.
     pub criterion: Criterion,
+    /// Fits every value. By default a glitch, far from all other values, is named and taken as missing.
+    pub keep_outliers: bool,
 }
 
 fn one_or_range<'de, D: serde::Deserializer<'de>>(
@@ -54,7 +58,13 @@ fn one_or_range<'de, D: serde::Deserializer<'de>>(
 
 impl Default for Hmm {
     fn default() -> Self {
-        Self { family: None, states: 1..=4, chain: Chain::default(), criterion: Criterion::Bic }
+        Self {
+            family: None,
+            states: 1..=4,
+            chain: Chain::default(),
+            criterion: Criterion::Bic,
+            keep_outliers: false,
+        }
     }
 }
 
@@ -129,26 +139,37 @@ impl Family for Hmm {
         Ok(())
     }
 
-    fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
+    fn fit(&self, series: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
         let values = steps.values().values();
         limits::check_cells(values.len(), *self.states.end(), || {
             message!("give fewer ", set("states"))
         })?;
-        let present = || values.iter().filter(|value| !value.is_nan());
+        let is_poisson = !context.options.log && self.is_of_counts(series);
+        let data = (series, values);
+        match self.family.unwrap_or(if is_poisson { Emission::Poisson } else { Emission::Gaussian })
+        {
+            Emission::Poisson => self.select(ssm_hmm::Hmm::poisson(1), data, context),
+            Emission::NegativeBinomial => {
+                self.select(ssm_hmm::Hmm::negative_binomial(1), data, context)
+            }
+            Emission::Gaussian => self.select(ssm_hmm::Hmm::gaussian(1), data, context),
+            Emission::Gamma => self.select(ssm_hmm::Hmm::gamma(1), data, context),
+        }
+    }
+
+    fn is_of_counts(&self, series: &TimeSeries) -> bool {
+        let present = || series.values()[0].iter().filter(|value| !value.is_nan());
         let are_small_counts = || {
             present().all(|&value| value >= 0.0 && value.fract() == 0.0)
                 && present().sum::<f64>() <= LARGEST_POISSON_MEAN * present().count() as f64
         };
-        let is_poisson = !context.options.log && are_small_counts();
-        match self.family.unwrap_or(if is_poisson { Emission::Poisson } else { Emission::Gaussian })
-        {
-            Emission::Poisson => self.select(ssm_hmm::Hmm::poisson(1), values, context),
-            Emission::NegativeBinomial => {
-                self.select(ssm_hmm::Hmm::negative_binomial(1), values, context)
-            }
-            Emission::Gaussian => self.select(ssm_hmm::Hmm::gaussian(1), values, context),
-            Emission::Gamma => self.select(ssm_hmm::Hmm::gamma(1), values, context),
-        }
+        self.family.map_or_else(are_small_counts, |it| {
+            matches!(it, Emission::Poisson | Emission::NegativeBinomial)
+        })
+    }
+
+    fn outlier_advice(&self) -> Message {
+        message!("more ", set("states"), " or another ", set("family"), " may allow for them")
     }
 
     fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
@@ -163,7 +184,7 @@ impl Hmm {
     fn select<E: Offered>(
         &self,
         family: Specification<E>,
-        values: &[f64],
+        (series, values): (&TimeSeries, &[f64]),
         context: &Context,
     ) -> Result<Estimated> {
         let chain = match self.chain {
@@ -173,12 +194,30 @@ impl Hmm {
         };
 
         let family = family.chain(chain).seed(context.options.seed).progress(context.progress());
+        let family = if self.keep_outliers { family.keep_outliers() } else { family };
         let selection = family.select_states(self.states.clone(), values)?;
         let fit = selection
             .best(self.criterion)
             .or(selection.fits().next())
             .ok_or_else(|| error!(Data, "no model could be fitted"))?;
 
+        let (mut summary, mut values) = (fit.summary().clone(), Cow::from(values));
+        if !fit.outliers().is_empty() {
+            fit.outliers().iter().for_each(|&step| values.to_mut()[step] = f64::NAN);
+            let (count, list) = listed(fit.outliers(), series, context.options.log);
+            let named = message!(
+                "left out ",
+                count,
+                " far from all the others (",
+                list,
+                "); ",
+                set("keep_outliers"),
+                " fits every value"
+            );
+            // The crate's own warning, which comes first, knows only their indices.
+            summary.warnings[0] = named.worded(context.options.wording);
+        }
+        let values = &*values;
         let checked =
             if context.wants_detail { values } else { &values[..values.len().min(CHECKED_STEPS)] };
         let residuals =
@@ -187,10 +226,10 @@ impl Hmm {
             .wants_detail
             .then(|| decoded(fit.model(), values, &residuals, context.options.level))
             .transpose()?;
-        let mut fitted =
-            Estimated::new(fit.summary().clone(), fit.clone().into_filter(), residuals);
+        let mut fitted = Estimated::new(summary, fit.clone().into_filter(), residuals);
         (fitted.ranking, fitted.in_sample) =
             (Ranking::of(selection.comparison(), self.criterion), in_sample);
+        fitted.left_out = fit.outliers().to_vec();
         if fitted.ranking.is_some() && fit.model().states() == *self.states.end() {
             let advice = message!(
                 "the most states tried fit best; a wider ",

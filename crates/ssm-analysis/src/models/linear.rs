@@ -1,7 +1,7 @@
 //! What structural and ARIMA models share: a Kalman filter, and how to give it new regressors.
 
 use serde::{Deserialize, Serialize};
-use ssm_core::distribution::Normal;
+
 use ssm_core::internal::check;
 use ssm_core::{FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
 use ssm_kalman::{Filter, Filtered, Fit};
@@ -14,7 +14,7 @@ use crate::{Options, Result, limits};
 
 pub(super) const TAKES: Takes = Takes { several_columns: false, exposure: false, regressors: true };
 
-/// The covariances that the residual checks may keep, if nothing else asks for them all.
+/// The entries of covariances that the residual checks may compute.
 const CHECKED_CELLS: usize = 20_000_000;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,26 +45,26 @@ pub(super) fn check_size(
     )
 }
 
-/// The results of a fit, and the filter's record of the steps that were checked.
+/// The most states that [`check_size`] allows.
+pub(super) fn most_states(steps: &Steps, options: &Options, keeps_all: bool) -> usize {
+    let fits = |&states: &usize| check_size(states, steps, options, keeps_all).is_ok();
+    Vec::from_iter(1..=limits::LINEAR_STATES).partition_point(fits)
+}
+
+/// The results of a fit, and the filter's record if the details are wanted.
 pub(super) fn estimated<D>(
     fit: Fit<D>,
     shape: Shape,
     steps: &Steps,
     context: &Context,
-) -> Result<(Estimated, Filtered)> {
+) -> Result<(Estimated, Option<Filtered>)> {
     let (summary, values) = (fit.summary().clone(), steps.values().values());
     let states = fit.model().states();
     let checked =
         (CHECKED_CELLS / (states * states)).clamp(4 * states, CHECKED_STEPS).min(values.len());
-    // A regressor that starts late leaves the first steps unable to stand alone.
-    let opening = fit.model().filter(&values[..checked]).ok();
-    let standard = Normal::new(0.0, 1.0)?;
-    let innovations = opening.iter().flat_map(|filtered| &filtered.standardized_innovations);
-    let residuals = innovations.map(|&z| PseudoResidual::new(&standard, z)).collect();
-    let filtered = match opening {
-        Some(filtered) if checked == values.len() || !context.wants_detail => filtered,
-        _ => fit.model().filter(values)?,
-    };
+    let residuals = fit.model().forecast_residuals(&values[..checked]);
+    let residuals = residuals.map_or_else(|_| Vec::new(), |all| all.to_vec());
+    let filtered = context.wants_detail.then(|| fit.model().filter(values)).transpose()?;
 
     let parameters =
         summary.estimates.iter().map(|estimate| (estimate.name.clone(), estimate.value)).collect();
@@ -174,8 +174,10 @@ impl Live for Linear {
             let (mean, covariance) = (self.filter.mean(), self.filter.covariance());
             let coefficients = summary.estimates.iter_mut().rev().take(self.regressors.len());
             for (estimate, state) in coefficients.zip((0..mean.len()).rev()) {
-                (estimate.value, estimate.standard_error) =
-                    (mean[state], Some(covariance[[state, state]].sqrt()));
+                (estimate.value, estimate.standard_error) = (
+                    mean[state],
+                    Some(covariance[[state, state]].sqrt()).filter(|&error| error > 0.0),
+                );
             }
         }
         Ok(())

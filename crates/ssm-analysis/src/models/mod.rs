@@ -68,7 +68,7 @@ models! {
     arima::{Arima};
     trend::{Trend, Noise};
     hmm::{Hmm, Emission, Chain};
-    counts::{Counts};
+    counts::{Counts, CountFamily};
     records::{Records, Prior};
     extremes::{Extremes};
 }

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use ssm_core::{FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
+use ssm_core::distribution::PointMass;
+use ssm_core::{FitStatus, FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
 use ssm_records::{Direction, Posterior};
-use ssm_table::TimeSeries;
+use ssm_table::internal::set;
+use ssm_table::{TimeSeries, message};
 
 use crate::answers::{Band, Curve, Finding, InSample};
 use crate::family::{Context, Estimated, Family, Live, State, Stored};
@@ -56,6 +58,21 @@ impl Standing {
     }
 }
 
+impl Records {
+    /// The summary of a series whose first value was never beaten.
+    fn one_record(&self, options: &Options) -> FitSummary {
+        let (side, advice) = if self.upper { ("larger", "leave out") } else { ("smaller", "give") };
+        let mut summary = FitSummary::new("one record", FitStatus::TooLittleData, 0.0, 0, 1);
+        let warning = message!(
+            "no value is {side} than the first, so that record stands, and nothing shows how far the next would \
+             move it; for records the other way, {advice} ",
+            set("upper")
+        );
+        summary.warnings.push(warning.worded(options.wording));
+        summary
+    }
+}
+
 impl Family for Records {
     fn check(&self, options: &Options) -> Result<()> {
         options.check_mark(self.beyond)
@@ -65,10 +82,18 @@ impl Family for Records {
         let (values, direction) =
             (steps.values().values(), if self.upper { Direction::Upper } else { Direction::Lower });
         let records = ssm_records::Records::of_series(values, direction)?;
-        let (fit, last) = (records.fit()?, records.last().unwrap_or(f64::NAN));
-        let summary =
-            ssm_records::Records::of_summary(records.count(), last, records.spread(), direction)?;
-        let standing = Standing { records: summary, prior: self.prior };
+        let last = records.last().ok_or(ssm_core::Error::too_few(1, 0))?;
+        let fit = (records.count() > 1).then(|| records.fit()).transpose()?;
+        let kept = match fit {
+            Some(_) => ssm_records::Records::of_summary(
+                records.count(),
+                last,
+                records.spread(),
+                direction,
+            )?,
+            None => ssm_records::Records::of_sequence(&[last], direction)?,
+        };
+        let standing = Standing { records: kept, prior: self.prior };
 
         let in_file_units = if context.options.log { last.exp() } else { last };
         let mut findings = vec![
@@ -79,7 +104,7 @@ impl Family for Records {
             },
             Finding { key: "record", label: "the record that stands".into(), value: in_file_units },
         ];
-        if let Some(mark) = self.beyond {
+        if let Some(mark) = self.beyond.filter(|_| fit.is_some()) {
             let value = standing
                 .posterior()?
                 .predict(1)?
@@ -87,15 +112,16 @@ impl Family for Records {
             let label = format!("probability that the next record passes {mark}");
             findings.push(Finding { key: "probability_beyond", label, value });
         }
-        let residuals = fit.model().forecast_residuals(&records)?.to_vec();
+        let (summary, residuals) = match fit {
+            Some(fit) => {
+                (fit.summary().clone(), fit.model().forecast_residuals(&records)?.to_vec())
+            }
+            None => (self.one_record(context.options), vec![PseudoResidual::MISSING]),
+        };
         let in_sample = context
             .wants_detail
             .then(|| progression(values, records.times().unwrap_or_default(), &residuals));
-        Ok(Estimated {
-            findings,
-            in_sample,
-            ..Estimated::new(fit.summary().clone(), standing, residuals)
-        })
+        Ok(Estimated { findings, in_sample, ..Estimated::new(summary, standing, residuals) })
     }
 
     fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {
@@ -129,6 +155,9 @@ impl OnlineFilter for Standing {
     }
 
     fn forecast(&self, ahead: &Steps) -> ssm_core::Result<Box<dyn Predictive>> {
+        if let (1, Some(record)) = (self.records.count(), self.records.last()) {
+            return Ok(Box::new(vec![PointMass::new(record)?; ahead.count()]));
+        }
         Ok(Box::new(self.posterior()?.forecast(ahead.no_covariates()?.count())?))
     }
 
@@ -153,7 +182,9 @@ impl Live for Standing {
     }
 
     fn revise(&self, summary: &mut FitSummary) -> Result<()> {
-        summary.clone_from(self.records.fit()?.summary());
+        if self.records.count() > 1 {
+            summary.clone_from(self.records.fit()?.summary());
+        }
         Ok(())
     }
 

@@ -48,11 +48,16 @@ impl Family for Structural {
             .progress(context.progress())
             .fit(steps.values())?;
 
+        // Too few values leave parts out.
+        let has = |name| fit.summary().estimate(name).is_some();
+        let trend = if has("slope_variance") { self.trend } else { TrendKind::Level };
+        let shape =
+            StructuralShape { trend, season: self.season.filter(|_| has("seasonal_variance")) };
         let components =
             context.wants_detail.then(|| fit.components(steps.values())).transpose()?;
         let (mut fitted, filtered) =
             linear::estimated(fit, Shape::Structural(shape), steps, context)?;
-        if let Some(components) = components {
+        if let Some((components, filtered)) = components.zip(filtered) {
             let band = |part: &Component| -> Result<Band> {
                 Ok(Band::new(part.mean.clone(), part.interval(options.level)?))
             };
@@ -67,6 +72,10 @@ impl Family for Structural {
             });
         }
         Ok(fitted)
+    }
+
+    fn season(&self) -> Option<usize> {
+        self.season
     }
 
     fn lacks_season(&self) -> bool {

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use ssm_core::{Criterion, Steps};
 use ssm_grid::{Filter, Grid, NoiseFamily};
-use ssm_table::TimeSeries;
 use ssm_table::internal::{set, set_to};
+use ssm_table::{Message, TimeSeries, message};
 
 use crate::answers::{Band, Curve, InSample, Ranking};
+use crate::benchmarks::Benchmark;
 use crate::family::{Context, Estimated, Family, Live, State, Stored};
 use crate::{Options, Result, limits};
 
@@ -147,6 +148,20 @@ impl Family for Trend {
                 Some(InSample { states, ..InSample::new("Smoothed level", level, &residuals) });
         }
         Ok(fitted)
+    }
+
+    fn advice(&self, method: Benchmark) -> Message {
+        match method {
+            Benchmark::LastValue => message!("the model takes the latest values for noise"),
+            _ => method.usual_advice(),
+        }
+    }
+
+    fn outlier_advice(&self) -> Message {
+        match self.outliers {
+            true => message!("take the intervals as too narrow for such values"),
+            false => message!(set("outliers"), " keeps such values from moving the level"),
+        }
     }
 
     fn restore(tag: &str, state: &RawValue) -> Option<serde_json::Result<State>> {

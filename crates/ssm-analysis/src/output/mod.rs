@@ -37,3 +37,23 @@ impl Results {
         format!("{scale}{names}: {values}, {} {first} to {last}", self.time_name)
     }
 }
+
+/// A value as a table would hold it, without the noise in its last digits.
+pub(crate) fn plain(value: f64) -> String {
+    with_digits(value, 12)
+}
+
+/// A value to about a hundredth of `size`.
+pub(crate) fn rounded(value: f64, size: f64) -> String {
+    let digits = 2.0 + (value.abs() / size).log10().ceil();
+    if digits < 1.0 { "0".into() } else { with_digits(value, digits.clamp(2.0, 15.0) as usize) }
+}
+
+fn with_digits(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
+    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}

@@ -45,9 +45,7 @@ pub(super) fn estimates(analysis: &Analysis) -> Table {
 pub(super) fn findings(analysis: &Analysis) -> impl Iterator<Item = String> {
     analysis.findings.iter().map(|finding| {
         let value = match finding.key {
-            "record" | "records" => {
-                format!("{:.11e}", finding.value).parse::<f64>().unwrap_or(f64::NAN).to_string()
-            }
+            "record" | "records" => super::plain(finding.value),
             _ => to_precision(finding.value, finding.value),
         };
         format!("{}: {value}", finding.label)
@@ -99,13 +97,20 @@ pub(super) fn comparison(
 
 /// The mean, the median and the interval at a step, to the digits that the interval supports.
 fn forecast_cells(analysis: &Analysis, step: usize) -> [String; 4] {
-    let (forecast, [_, lower, upper]) = (&analysis.forecast, analysis.forecast.band.at(0));
-    let width = Some(upper - lower).filter(|width| width.is_normal()).unwrap_or(1.0);
+    let forecast = &analysis.forecast;
+    let mut widths =
+        forecast.band.upper.iter().zip(&forecast.band.lower).map(|(upper, lower)| upper - lower);
+    let width =
+        widths.find(|width| !width.is_nan()).filter(|width| width.is_normal()).unwrap_or(1.0);
     let decimals = 2.0 - width.log10().floor();
     let [median, lower, upper] = forecast.band.at(step);
     let are_counts = [median, lower, upper].iter().all(|value| value.fract() == 0.0);
     let cell = |value: f64, decimals: f64| match value.abs() {
         size if !size.is_finite() => "-".into(),
+        // An exact fit leaves an interval too narrow to set the digits by.
+        _ if analysis.summary.status == FitStatus::Exact && !are_counts => {
+            super::rounded(value, (1e3 * width).max(1e-6 * value.abs()))
+        }
         size if size < 1e15 && decimals <= 8.0 => format!("{value:.*}", decimals.max(0.0) as usize),
         _ => to_precision(value, width),
     };

@@ -1,5 +1,7 @@
 //! The library as a Rust program uses it. The command's tests cover each model's numbers and files.
 
+mod gallery;
+
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -77,7 +77,7 @@ fn an_input_is_never_overwritten_and_a_failure_changes_no_file() {
     );
     folder.write("old.csv", "kept");
     folder.write("short.csv", rows("nile.csv", 0..1));
-    folder.assert_refuses("structural short.csv --output old.csv", 1, "too few observations");
+    folder.assert_refuses("arima short.csv --order 1,1,1 --output old.csv", 1, "leave out --order");
     assert_eq!(
         (folder.read("in.csv"), folder.read("old.csv")),
         (fixture("nile.csv"), "kept".into())

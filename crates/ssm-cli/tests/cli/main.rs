@@ -4,6 +4,7 @@ mod files;
 mod many_series;
 mod models;
 mod refusals;
+mod series;
 mod updates;
 
 use std::fs;

@@ -34,7 +34,7 @@ fn bad_data_are_exit_code_1_and_name_their_row() {
         "in.csv",
         "Sales\n\nyear,n,x,e\n2005,3,1,1\n2004,2.5,2,1\n2003,0,,1\n2002,7,1,-1\n2001,4,5,1\n",
     );
-    folder.write("flat.csv", "3\n3\n3\n3\n3\n3\n");
+
     for (arguments, expected) in [
         ("hmm nothing.csv", "cannot read nothing.csv"),
         ("hmm .", "cannot read ."),
@@ -46,8 +46,6 @@ fn bad_data_are_exit_code_1_and_name_their_row() {
         ("counts in.csv --column x --exposure e", "row 7, column \"x\": its exposure is negative"),
         ("structural in.csv --column n --regressors n", "two parts"),
         ("extremes @nile.csv --exclude 1066", "no period is \"1066\""),
-        ("structural flat.csv", "constant"),
-        ("records flat.csv", "needs 2 records"),
     ] {
         folder.assert_refuses(arguments, 1, expected);
     }

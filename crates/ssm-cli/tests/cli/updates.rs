@@ -154,7 +154,7 @@ fn every_kind_of_the_first_version_opens_whole() {
 fn a_saved_model_does_not_grow_with_the_data() {
     let folder = Folder::new();
     let row = |t: u32| format!("{t},{},{}\n", (t * t) % 17, f64::from(t).sin());
-    for command in ["structural", "arima --order 1,0,0", "counts"] {
+    for command in ["structural", "arima --order 1,0,0", "counts --family poisson"] {
         let [short, long] = [50, 5000].map(|steps| {
             folder.write("in.csv", format!("t,y,x\n{}", (1..steps).map(row).collect::<String>()));
             folder.text(&format!("{command} in.csv --regressors x --save model.json"));

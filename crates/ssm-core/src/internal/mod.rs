@@ -12,6 +12,7 @@ pub mod metropolis;
 pub mod parallel;
 pub mod progress;
 pub mod root;
+pub mod scant;
 pub mod search;
 pub mod settings;
 pub mod simd;

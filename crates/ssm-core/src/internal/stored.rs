@@ -26,6 +26,18 @@ impl<'de, const CURRENT: u32> Deserialize<'de> for Version<CURRENT> {
     }
 }
 
+/// The same for a form that has several versions, any of which can be read.
+pub fn version_up_to<'de, D: Deserializer<'de>, const NEWEST: u32>(
+    from: D,
+) -> Result<u32, D::Error> {
+    match u32::deserialize(from)? {
+        version if (1..=NEWEST).contains(&version) => Ok(version),
+        other => Err(D::Error::custom(format_args!(
+            "format_version is {other}, but this release reads only 1 to {NEWEST}"
+        ))),
+    }
+}
+
 /// The stored form of a `Fit`. The `state` is its filter, or its model if it has none, and `detail`
 /// is whatever else its crate keeps.
 #[derive(Debug, Serialize, Deserialize)]

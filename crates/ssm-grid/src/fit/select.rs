@@ -26,7 +26,7 @@ impl Selection {
         self.fits.iter().flatten()
     }
 
-    /// The fit with the lowest `criterion`. `None` if every fit is degenerate.
+    /// The fit with the lowest `criterion`. `None` if every fit is degenerate, or has too little data.
     pub fn best(&self, criterion: Criterion) -> Option<&Fit> {
         self.fits[*self.comparison.ranking(criterion).first()?].as_ref()
     }

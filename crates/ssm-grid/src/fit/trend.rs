@@ -3,15 +3,21 @@
 use std::fmt;
 
 use ssm_core::distribution::{Family, Normal};
+use ssm_core::internal::scant::{self, Extent};
 use ssm_core::internal::settings::Settings;
 use ssm_core::internal::{check, estimate};
-use ssm_core::{Error, Estimate, FitStatus, Parameter, Result, Series};
+use ssm_core::{Error, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
 
 use super::refinement::{Axis, Point, Refinement};
 use super::unknown::{LEAST_NOISE, Sizes, Unknown};
 use super::{Fit, NoiseFamily};
+use crate::resolution::Needs;
 use crate::{Grid, Measurement, Model, Observation, RandomWalk, model};
 use ssm_core::internal::estimate::LocalFit;
+
+/// The noise that constant data are given, as a share of their value. With much less, the grid could
+/// not reach a later value that differed.
+const CONSTANT_NOISE: f64 = 1e-3;
 
 /// The trend model of Kitagawa (2024), to be fitted. Settings are checked by [`fit`](Self::fit).
 ///
@@ -102,15 +108,22 @@ impl Trend {
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///
+    /// Data that are constant, or no more than the parameters, get a rough guess at each, and the
+    /// status `Exact` or `TooLittleData`.
+    ///
     /// # Errors
-    /// If a name or a fixed value is not valid; as for [`Model::log_likelihood`]; if the data are
-    /// constant or too few; or if the fit is cancelled.
+    /// If a name or a fixed value is not valid; as for [`Model::log_likelihood`]; or if the fit is
+    /// cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit> {
         let series = data.into();
         let layout = Layout::new(self, &series)?;
+        let extent = Extent::of(series.values())?;
+        if extent.is_constant() || extent.count <= layout.axes.len().max(1) {
+            return layout.guess(&series, &extent);
+        }
         let build = |coordinates: &[f64]| layout.model(coordinates);
         let search = Refinement::new(&layout.axes, &build, &series, (&self.settings, self.grid))?;
-        check::fittable(&series, layout.axes.len())?;
+
         let (mut fit, found) = search.fit(self.to_string(), &|x| layout.estimates(x))?;
         explain_least_noise(&layout, &search, &found, &mut fit);
         Ok(fit)
@@ -176,9 +189,17 @@ impl<'a> Layout<'a> {
         }
         let any_measurement = trend.measurement(&[1.0; 2])?;
         model::checked(&any_measurement, series, 0)?;
-        let values = check::fittable(series, 1)?;
-        let states: Vec<f64> =
-            values.iter().filter_map(|&y| any_measurement.best_state(y)).collect();
+        let values = series.values().iter().filter(|value| !value.is_nan());
+        let mut states: Vec<f64> = values.filter_map(|&y| any_measurement.best_state(y)).collect();
+        let extent = Extent::of(&states)?;
+        if extent.least == extent.most {
+            let reach = match trend.observed {
+                Observed::Poisson => 1.0,
+                _ if extent.is_constant() => CONSTANT_NOISE * extent.scale(),
+                _ => extent.scale(),
+            };
+            states = vec![extent.least - reach / 2.0, extent.least + reach / 2.0];
+        }
         let sizes = Sizes::new(&states)?;
         let (sizes, start) = match trend.observed {
             Observed::Student => sizes.without_outliers(&states)?,
@@ -193,6 +214,29 @@ impl<'a> Layout<'a> {
             held.iter().filter(|(_, value)| value.is_none()).map(|(u, _)| u.axis(&sizes)).collect();
         let initial = trend.initial.clone().unwrap_or(start.into());
         Ok(Self { trend, sizes, initial, held, axes })
+    }
+
+    /// The fit with noise that explains the changes in `series`, and a trend that seldom moves.
+    fn guess(&self, series: &Series, extent: &Extent) -> Result<Fit> {
+        let middle = |axis: &Axis| axis.trials[axis.trials.len() / 2];
+        let coordinates: Vec<f64> = self.axes.iter().map(middle).collect();
+        let model = self.model(&coordinates)?;
+        let lattice = model.lattice_for(&Needs::of(model.checked(series)?, model.observation()))?;
+        let mut filter = model.on(self.trend.grid.apply(lattice)?).into_filter()?;
+        filter.update_all(series)?;
+        let (name, log_likelihood) = (self.trend.to_string(), filter.log_likelihood());
+        let mut summary = FitSummary::new(name, FitStatus::Exact, log_likelihood, 0, extent.count);
+        summary.estimates = self.estimates(&coordinates);
+        if extent.is_constant() {
+            let warning = format!(
+                "all {} values are {}, so no parameter can be estimated",
+                extent.count, extent.least
+            );
+            scant::mark(&mut summary, FitStatus::Exact, warning);
+        } else {
+            extent.mark_too_few("estimate the parameters", &mut summary);
+        }
+        Ok(Fit { filter, summary, iterations: 0, discretization_error: None })
     }
 
     fn estimates(&self, coordinates: &[f64]) -> Vec<Estimate> {
@@ -247,7 +291,7 @@ fn explain_least_noise(
         summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);
         summary.warnings.push(
             "the likelihood keeps rising as the observation noise shrinks, so it has no maximum; \
-             look for repeated values, or fix that noise"
+             look for repeated values"
                 .into(),
         );
     } else {

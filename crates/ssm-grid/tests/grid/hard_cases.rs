@@ -302,19 +302,21 @@ fn a_fit_does_not_depend_on_the_units() {
 }
 
 #[test]
-fn data_with_nothing_to_fit_are_refused_by_cause() {
+fn data_with_nothing_to_fit_are_refused_or_get_a_status() {
     for trend in [Trend::cauchy(), Trend::cauchy().with_outliers(), Trend::cauchy().of_counts()] {
         let error = |data: &[f64]| trend.fit(data).err().unwrap();
-        assert_eq!(error(&[]), Error::too_few(2, 0));
-        assert_eq!(error(&[1.0]), Error::too_few(2, 1));
-        assert_eq!(error(&[NAN; 5]), Error::too_few(2, 0));
-        assert_eq!(error(&[1.0, NAN, 1.0, 1.0]), Error::constant(1.0));
+        assert_eq!([error(&[]), error(&[NAN; 5])], [Error::too_few(1, 0), Error::too_few(1, 0)]);
+        let status = |data: &[f64]| trend.fit(data).unwrap().status();
+        assert_eq!(
+            [status(&[1.0]), status(&[1.0, NAN, 1.0, 1.0])],
+            [FitStatus::TooLittleData, FitStatus::Exact]
+        );
         assert_eq!(
             error(&[1.0, 2.0, f64::INFINITY]),
             Error::observation(2, f64::INFINITY, "finite")
         );
     }
-    assert_eq!(Trend::cauchy().fit(&[1.0, 2.0]).err(), Some(Error::too_few(3, 2)));
+    assert_eq!(Trend::cauchy().fit(&[1.0, 2.0]).unwrap().status(), FitStatus::TooLittleData);
     assert_eq!(cauchy_trend(0.1).smooth(&[]).err(), Some(Error::too_few(1, 0)));
 
     assert_eq!(cauchy_trend(0.1).log_likelihood(&[NAN; 3]), Err(Error::too_few(1, 0)));

@@ -7,6 +7,7 @@ mod fitting;
 mod hard_cases;
 mod kalman;
 mod memory;
+mod nonlinear;
 mod reference;
 mod refusals;
 #[cfg(feature = "serde")]

@@ -43,6 +43,10 @@ impl Estimable for Gamma {
         gradient[1] = total * ln_minus_digamma(self.shape()) - spread(data, mean);
     }
 
+    fn concentrated(&self, value: f64, sd: f64) -> Option<Self> {
+        self.with_parameters(&[value, (value / sd).powi(2)]).ok()
+    }
+
     fn reestimate(&self, data: Weighted) -> Option<Self> {
         let (total, mean) = data.total_and_mean();
         let spread = spread(data, mean) / total;

@@ -91,6 +91,13 @@ pub trait Estimable: Emission {
         None
     }
 
+    /// The member of the family with this mean and this small standard deviation. It stands for a
+    /// state that always emits `value`. By default there is none, and such a state is degenerate.
+    fn concentrated(&self, value: f64, sd: f64) -> Option<Self> {
+        _ = (value, sd);
+        None
+    }
+
     /// A first estimate from all the data. Override it if [`reestimate`](Self::reestimate)
     /// needs `self` to be in the data's units already.
     fn initialize(&self, data: Weighted) -> Option<Self> {

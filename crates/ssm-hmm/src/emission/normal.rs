@@ -65,6 +65,10 @@ impl Estimable for Normal {
         None
     }
 
+    fn concentrated(&self, value: f64, sd: f64) -> Option<Self> {
+        Self::new(value, sd).ok()
+    }
+
     fn initialize(&self, data: Weighted) -> Option<Self> {
         let halves = data.values.iter().map(|value| value / 2.0);
         let (low, high) = (halves.clone().reduce(f64::min)?, halves.reduce(f64::max)?);

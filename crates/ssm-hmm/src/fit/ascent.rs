@@ -56,7 +56,8 @@ pub(super) struct Estimation<'a, E> {
 
 impl<E: Estimable> Estimation<'_, E> {
     pub(super) fn layout(&self, point: &Point<E>) -> Layout<E> {
-        Layout::new(&point.model, self.specification.chain, &point.occupancy)
+        let is_held = |emission: &E| self.data.repeats.held(emission).is_some();
+        Layout::new(&point.model, self.specification.chain, &point.occupancy, &is_held)
     }
 
     /// Goes on until a step gains less than `gain`, or the search's iterations are used up.
@@ -66,22 +67,48 @@ impl<E: Estimable> Estimation<'_, E> {
         gain: f64,
     ) -> Result<LocalFit<Point<E>>> {
         let expectation = &mut Expectation::new(self.data, fit.point.model.states())?;
+        loop {
+            self.climb(&mut fit, expectation, gain)?;
+            // A state that collapses onto a value that repeats is held there, and the rest go on.
+            let Point { model, collapsed, spike, .. } = &mut fit.point;
+            let point_mass = collapsed.and_then(|state| {
+                Some((
+                    state,
+                    self.data
+                        .repeats
+                        .point_mass(&model.emissions[state], expectation.weighted(state)?)?,
+                ))
+            });
+            let Some((state, point_mass)) = point_mass else {
+                *spike = find_spike(model, expectation).filter(|_| collapsed.is_none());
+                return Ok(fit);
+            };
+            (model.emissions[state], *collapsed) = (point_mass, None);
+        }
+    }
+
+    /// The same, but it stops if a state collapses.
+    fn climb(
+        &self,
+        fit: &mut LocalFit<Point<E>>,
+        expectation: &mut Expectation,
+        gain: f64,
+    ) -> Result<()> {
         let (method, cap) = (self.specification.method, self.search.settings.max_iterations);
-        self.expect(&mut fit, expectation)?;
+        self.expect(fit, expectation)?;
         match method {
-            Method::Em => self.iterate_em(&mut fit, expectation, gain, cap)?,
-            Method::Hybrid => self.iterate_em(&mut fit, expectation, gain, cap.min(WARM_UP))?,
+            Method::Em => self.iterate_em(fit, expectation, gain, cap)?,
+            Method::Hybrid => self.iterate_em(fit, expectation, gain, cap.min(WARM_UP))?,
             Method::Direct => {}
         }
         if method != Method::Em && fit.point.collapsed.is_none() {
-            self.follow_gradient(&mut fit, expectation, gain)?;
+            self.follow_gradient(fit, expectation, gain)?;
         }
-        let Point { model, collapsed, spike, .. } = &mut fit.point;
+        let Point { model, collapsed, .. } = &mut fit.point;
         if collapsed.is_none() {
             *collapsed = em::update_emissions(&mut model.emissions.clone(), expectation);
         }
-        *spike = find_spike(model, expectation).filter(|_| collapsed.is_none());
-        Ok(fit)
+        Ok(())
     }
 
     fn expect(&self, fit: &mut LocalFit<Point<E>>, expectation: &mut Expectation) -> Result<()> {

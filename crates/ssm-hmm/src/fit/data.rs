@@ -2,6 +2,7 @@
 
 use ssm_core::{Error, Result, Series};
 
+use super::readings::Repeats;
 use crate::Sequences;
 use crate::emission::{Emission, Weighted};
 
@@ -12,6 +13,7 @@ pub(super) struct Data<'a> {
     pub(super) values: Vec<f64>,
     /// The step of each of those rows.
     pub(super) steps: Vec<usize>,
+    pub(super) repeats: Repeats,
 }
 
 impl<'a> Data<'a> {
@@ -32,7 +34,9 @@ impl<'a> Data<'a> {
         if steps.len() < states.max(2) {
             return Err(Error::too_few(states.max(2), steps.len()));
         }
-        let data = Self { sequences, dimension, values, steps };
+        let is_density = dimension == 1 && !prototype.support().is_discrete();
+        let repeats = if is_density { Repeats::new(&values) } else { Repeats::default() };
+        let data = Self { sequences, dimension, values, steps, repeats };
         (0..dimension).try_for_each(|column| data.check_varies(column))?;
         Ok(data)
     }

@@ -10,7 +10,7 @@ use super::likelihood::{ParameterList, stationary_score};
 use crate::emission::Estimable;
 use crate::{Hmm, chain};
 
-/// Updates each emission that has data. Returns a state whose emission has no maximum, if any;
+/// Updates each emission that has data and is no point mass. Returns a state whose emission has no maximum, if any;
 /// that emission is left as it was.
 pub(super) fn update_emissions<E: Estimable>(
     emissions: &mut [E],
@@ -18,7 +18,9 @@ pub(super) fn update_emissions<E: Estimable>(
 ) -> Option<usize> {
     let mut collapsed = None;
     for (state, emission) in emissions.iter_mut().enumerate() {
-        match expectation.weighted(state).map(|data| emission.reestimate(data)) {
+        let is_free = expectation.data.repeats.held(emission).is_none();
+        match expectation.weighted(state).filter(|_| is_free).map(|data| emission.reestimate(data))
+        {
             Some(Some(better)) => *emission = better,
             Some(None) => collapsed = Some(state),
             None => {}

@@ -14,7 +14,7 @@ const EMPTY: f64 = 1e-100;
 
 /// Expected counts given the data. One value is refilled pass after pass, to reuse its memory.
 pub(super) struct Expectation<'a> {
-    data: &'a Data<'a>,
+    pub(super) data: &'a Data<'a>,
     pub(super) log_likelihood: f64,
     /// The number of sequences that begin in each state.
     pub(super) first: Array1<f64>,

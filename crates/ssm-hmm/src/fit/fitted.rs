@@ -11,7 +11,7 @@ use super::ascent::{Estimation, Point};
 use super::constraints::fixed_parameters;
 use super::evolution::Found;
 use super::expectation::Expectation;
-use super::likelihood::Layout;
+use super::likelihood::{Layout, parameters_of};
 use crate::emission::{Emission, Estimable};
 use crate::{Filter, Forecast, Hmm};
 
@@ -26,6 +26,7 @@ pub struct Fit<E> {
     pub(crate) filter: Filter<E>,
     pub(crate) summary: FitSummary,
     pub(crate) iterations: usize,
+    pub(crate) outliers: Vec<usize>,
 }
 
 impl<E> Fit<E> {
@@ -35,6 +36,12 @@ impl<E> Fit<E> {
     }
 
     ssm_core::fit_accessors!();
+
+    /// The steps whose values were [left out as glitches](super::Specification::keep_outliers). To
+    /// smooth the series as it was fitted, set them to NaN.
+    pub fn outliers(&self) -> &[usize] {
+        &self.outliers
+    }
 
     /// A filter that has taken in the fitted data, ready for what follows them.
     pub fn into_filter(self) -> Filter<E> {
@@ -79,7 +86,32 @@ pub(super) fn report<E: Estimable>(estimation: &Estimation<E>, found: Found<E>) 
     if at_maximum && estimation.search.settings.standard_errors {
         add_standard_errors(estimation, &layout, &mut summary)?;
     }
-    Ok(Fit { filter, summary, iterations: fit.iterations })
+    add_point_masses(estimation, &fit.point.model, &mut summary);
+    Ok(Fit { filter, summary, iterations: fit.iterations, outliers: Vec::new() })
+}
+
+/// Lists the parameters that the search held. The value of each point mass counts as one.
+fn add_point_masses<E: Estimable>(
+    estimation: &Estimation<E>,
+    model: &Hmm<E>,
+    summary: &mut FitSummary,
+) {
+    let mut position = 0;
+    for (state, emission) in model.emissions.iter().enumerate() {
+        let parameters = parameters_of(emission, state);
+        if let Some(value) = estimation.data.repeats.held(emission) {
+            for (index, parameter) in parameters.iter().enumerate() {
+                let mut estimate = estimate::to_estimate(parameter);
+                estimate.on_boundary = index > 0;
+                summary.estimates.insert(position + index, estimate);
+            }
+            summary.free_parameters += 1;
+            summary.warnings.push(format!(
+                "state {state} is always exactly {value}; its spread only reflects the resolution of the data"
+            ));
+        }
+        position += parameters.len();
+    }
 }
 
 /// Sets to zero what belongs there, and sorts the states.
@@ -168,7 +200,7 @@ fn add_standard_errors<E: Estimable>(
     {
         summary.warnings.push(
             "no standard errors: some states are never left, which a stationary chain can only \
-             approach; free the initial distribution"
+             approach; try a chain with a free start"
                 .into(),
         );
         return Ok(());

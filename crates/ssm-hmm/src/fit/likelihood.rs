@@ -27,17 +27,18 @@ pub(super) struct Layout<E> {
 }
 
 impl<E: Estimable> Layout<E> {
-    pub(super) fn new(model: &Hmm<E>, kind: ChainKind, occupancy: &Array1<f64>) -> Self {
+    /// An emission that `is_held` has no parameters.
+    pub(super) fn new(
+        model: &Hmm<E>,
+        kind: ChainKind,
+        occupancy: &Array1<f64>,
+        is_held: &dyn Fn(&E) -> bool,
+    ) -> Self {
         let mut list = ParameterList::default();
         let mut blocks = Vec::new();
         for (state, emission) in model.emissions.iter().enumerate() {
-            let mut parameters = emission.parameters();
-            for parameter in &mut parameters {
-                parameter.name = match parameter.name.split_once('[') {
-                    Some((name, indices)) => format!("{name}[{state}, {indices}"),
-                    None => format!("{}[{state}]", parameter.name),
-                };
-            }
+            let parameters =
+                if is_held(emission) { Vec::new() } else { parameters_of(emission, state) };
             let (start, size) = (list.parameters.len(), parameters.len());
             blocks.push((
                 start..start + size,
@@ -91,7 +92,12 @@ impl<E: Estimable> Layout<E> {
         let (natural, mut emissions) = (self.to_natural(values), Vec::new());
         let mut values = &natural[..];
         for (emission, (block, _)) in self.emissions.iter().zip(&self.blocks) {
-            emissions.push(emission.with_parameters(&natural[block.clone()])?);
+            let own = &natural[block.clone()];
+            emissions.push(if own.is_empty() {
+                emission.clone()
+            } else {
+                emission.with_parameters(own)?
+            });
             values = &natural[block.end..];
         }
         let states = emissions.len();
@@ -121,7 +127,7 @@ impl<E: Estimable> Layout<E> {
             model.emissions.iter().zip(&self.blocks).enumerate()
         {
             let slopes = gradient.split_off_mut(..block.len())?;
-            if let Some(data) = expectation.weighted(state) {
+            if let Some(data) = expectation.weighted(state).filter(|_| !block.is_empty()) {
                 emission.score(data, slopes);
             }
             if let Some(directions) = directions {
@@ -145,6 +151,18 @@ impl<E: Estimable> Layout<E> {
         gradient.iter_mut().zip(by_chain).for_each(|(slope, value)| *slope = value);
         Some(model)
     }
+}
+
+/// An emission's parameters, with its `state` first among the indices in their names.
+pub(super) fn parameters_of(emission: &impl Estimable, state: usize) -> Vec<Parameter> {
+    let mut parameters = emission.parameters();
+    for parameter in &mut parameters {
+        parameter.name = match parameter.name.split_once('[') {
+            Some((name, indices)) => format!("{name}[{state}, {indices}"),
+            None => format!("{}[{state}]", parameter.name),
+        };
+    }
+    parameters
 }
 
 /// The gradient of the sum of count × ln(probability).

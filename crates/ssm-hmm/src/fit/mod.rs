@@ -12,6 +12,8 @@ mod evolution;
 mod expectation;
 mod fitted;
 mod likelihood;
+mod readings;
+mod scant;
 mod specification;
 mod starts;
 

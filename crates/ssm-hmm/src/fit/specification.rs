@@ -5,11 +5,12 @@ use std::fmt;
 use ndarray::Array2;
 use ssm_core::distribution::{Categorical, Gamma, NegativeBinomial, Normal, Poisson};
 use ssm_core::internal::{check, settings::Settings};
-use ssm_core::{Error, FitStatus, Result};
+use ssm_core::{Error, Result};
 
 use super::data::Data;
+use super::readings::glitches;
 use super::{Fit, ascent::Estimation, fitted};
-use crate::emission::{Estimable, MAX_DIMENSION, MultivariateNormal};
+use crate::emission::{Estimable, MAX_DIMENSION, MultivariateNormal, Support};
 use crate::model::MAX_STATES;
 use crate::{Hmm, Sequences};
 
@@ -66,6 +67,7 @@ pub struct Specification<E> {
     pub(super) start: Option<Hmm<E>>,
     pub(super) chain: ChainKind,
     keep_zeros: bool,
+    keep_outliers: bool,
     pub(super) method: Method,
     pub(super) settings: Settings,
 }
@@ -122,7 +124,7 @@ impl Hmm<Categorical> {
 impl<E: Estimable> Specification<E> {
     /// A model whose emissions are of the same family as `prototype`.
     pub fn new(states: usize, prototype: E) -> Self {
-        Self::of(states, Ok(prototype))
+        Self::of(states, Ok(prototype)).keep_outliers()
     }
 
     /// A search that begins at `model`, and at no other start unless [`starts`](Self::starts)
@@ -143,6 +145,7 @@ impl<E: Estimable> Specification<E> {
             start: None,
             chain: ChainKind::default(),
             keep_zeros: false,
+            keep_outliers: false,
             method: Method::default(),
             settings: Settings::default(),
         }
@@ -179,6 +182,22 @@ impl<E: Estimable> Specification<E> {
         self
     }
 
+    /// Fits every value. By default the supplied families of one dimension treat a glitch as missing,
+    /// and name it in a warning. That is a value or two so far from all the others that it could only
+    /// widen a state, or use one up.
+    ///
+    /// ```
+    /// let mut readings = [20.1, 19.6, 20.4, 19.9, 30.2, 29.7, 30.4, 29.8].repeat(5);
+    /// readings[17] = 9999.0;
+    /// assert_eq!(ssm_hmm::Hmm::gaussian(2).fit(&readings)?.outliers(), [17]);
+    /// assert_eq!(ssm_hmm::Hmm::gaussian(1).keep_outliers().fit(&readings)?.summary().observations, 40);
+    /// # Ok::<(), ssm_hmm::Error>(())
+    /// ```
+    pub fn keep_outliers(mut self) -> Self {
+        self.keep_outliers = true;
+        self
+    }
+
     /// Chooses the optimiser.
     pub fn method(mut self, method: Method) -> Self {
         self.method = method;
@@ -189,18 +208,52 @@ impl<E: Estimable> Specification<E> {
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///
+    /// Data that are constant, or too few, get states that are all alike, and the status `Exact` or
+    /// `TooLittleData`.
+    ///
     /// # Errors
-    /// If a setting is out of range, an observation is outside the family's support, the data
-    /// are constant, there are fewer observations than states, or the fit is cancelled.
+    /// If a setting is out of range, an observation is outside the family's support, a column of
+    /// several is constant, the family has no estimate for the data, or the fit is cancelled.
     pub fn fit<'a>(&self, data: impl Into<Sequences<'a>>) -> Result<Fit<E>> {
-        self.fit_sequences(&data.into())
+        self.fit_screened(&data.into())
     }
 
-    fn fit_sequences(&self, sequences: &Sequences) -> Result<Fit<E>> {
+    fn fit_screened(&self, sequences: &Sequences) -> Result<Fit<E>> {
         let prototype = self.prototype()?;
         check::count("the number of states", self.states, 1, MAX_STATES)?;
         self.settings.check()?;
-        let data = Data::new(sequences, prototype, self.states)?;
+        sequences.check(prototype, 0)?;
+        let support = prototype.support();
+        if self.keep_outliers
+            || prototype.dimension() > 1
+            || matches!(support, Support::Categories(_))
+        {
+            return self.fit_sequences(sequences);
+        }
+        let values: Vec<f64> = sequences.rows().map(|row| row[0]).collect();
+        let outliers = glitches(&values, support.is_discrete());
+        if outliers.is_empty() {
+            return self.fit_sequences(sequences);
+        }
+        let mut fit = self.fit_sequences(&sequences.without(&outliers))?;
+        let named: Vec<_> =
+            outliers.iter().take(5).map(|&t| format!("{:?} at index {t}", values[t])).collect();
+        let more = if outliers.len() > named.len() { " and others" } else { "" };
+        fit.summary.warnings.insert(
+            0,
+            format!(
+                "left out as far from all other values: {}{more}; `keep_outliers` fits every value",
+                named.join(", ")
+            ),
+        );
+        Ok(Fit { outliers, ..fit })
+    }
+
+    fn fit_sequences(&self, sequences: &Sequences) -> Result<Fit<E>> {
+        if let Some(fit) = self.fit_scant(sequences)? {
+            return Ok(fit);
+        }
+        let data = Data::new(sequences, self.prototype()?, self.states)?;
         let piloted = self.piloted(sequences)?;
         let estimation = Estimation::new(piloted.as_ref().unwrap_or(self), &data)?;
         fitted::report(&estimation, estimation.run()?)
@@ -214,7 +267,7 @@ impl<E: Estimable> Specification<E> {
             return Ok(None);
         }
         match self.clone().standard_errors(false).fit(data.sample(PILOT_STRETCHES, PILOT_STRETCH)) {
-            Ok(fit) if fit.status() != FitStatus::Degenerate => {
+            Ok(fit) if fit.aic().is_some() => {
                 Ok(Some(Self { start: Some(fit.model().clone()), ..self.clone() }.starts(2)))
             }
             Err(Error::Cancelled) => Err(Error::Cancelled),

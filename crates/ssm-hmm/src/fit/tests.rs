@@ -21,8 +21,12 @@ fn check_gradient<E: Estimable>(emissions: [ssm_core::Result<E>; 3]) {
     let data = Data::new(&sequences, &truth.emissions[0], 3).unwrap();
 
     for kind in [Stationary, FreeInitial, Independent] {
-        let layout =
-            Layout::new(&impose(truth.clone(), kind, None).unwrap(), kind, &Array1::ones(3));
+        let layout = Layout::new(
+            &impose(truth.clone(), kind, None).unwrap(),
+            kind,
+            &Array1::ones(3),
+            &|_| false,
+        );
         let at: Vec<f64> = layout.parameters.iter().map(|parameter| parameter.value).collect();
         let mut gradient = vec![0.0; at.len()];
         layout.evaluate(&at, &mut gradient, &mut Expectation::new(&data, 3).unwrap()).unwrap();

@@ -58,13 +58,15 @@ fn units_whose_squares_overflow() {
 }
 
 #[test]
-fn data_with_nothing_to_fit_are_refused_by_cause() {
+fn data_with_nothing_to_fit_are_refused_or_get_a_status() {
     fn check<E: Estimable>(specification: Specification<E>) {
         let error = |data: &[f64]| specification.fit(data).err().unwrap();
-        assert_eq!(error(&[]), Error::too_few(2, 0));
-        assert_eq!(error(&[1.0]), Error::too_few(2, 1));
-        assert_eq!(error(&[NAN; 5]), Error::too_few(2, 0));
-        assert_eq!(error(&[1.0, NAN, 1.0, 1.0]), Error::constant(1.0));
+        assert_eq!([error(&[]), error(&[NAN; 5])], [Error::too_few(1, 0), Error::too_few(1, 0)]);
+        let status = |data: &[f64]| specification.fit(data).unwrap().status();
+        assert_eq!(
+            [status(&[1.0]), status(&[1.0, NAN, 1.0, 1.0])],
+            [FitStatus::TooLittleData, FitStatus::Exact]
+        );
         assert!(matches!(
             error(&[1.0, 2.0, f64::INFINITY]),
             Error::InvalidObservation { index: 2, .. }
@@ -74,10 +76,11 @@ fn data_with_nothing_to_fit_are_refused_by_cause() {
         check(Hmm::poisson(states));
         check(Hmm::negative_binomial(states));
         check(Hmm::gaussian(states));
-        check(Hmm::multivariate_gaussian(states, 1));
+
         check(Hmm::gamma(states));
         check(Hmm::categorical(states, 3));
     }
+    assert_eq!(Hmm::multivariate_gaussian(2, 1).fit(&[1.0; 4]).err(), Some(Error::constant(1.0)));
     assert_eq!(two_normals().log_likelihood(&[]), Err(Error::too_few(1, 0)));
     assert_eq!(two_normals().smooth(&[NAN, NAN]), Err(Error::too_few(1, 0)));
 }

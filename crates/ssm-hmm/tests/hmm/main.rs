@@ -8,6 +8,7 @@ mod implied;
 mod memory;
 mod reference;
 mod refusals;
+mod sensors;
 mod standard_errors;
 mod starts;
 #[cfg(feature = "serde")]

@@ -63,7 +63,7 @@ fn bad_observations() {
 fn bad_settings() {
     let (data, model) = ([1.0, 2.0, 5.0], two_poissons());
     assert_says(Hmm::poisson(0).fit(&data), "number of states");
-    assert_says(Hmm::poisson(4).fit(&data), "4 needed, 3 present");
+
     assert_says(Hmm::poisson(2).starts(0).fit(&data), "starts");
     assert_says(Hmm::poisson(2).tolerance(NAN).fit(&data), "tolerance");
     assert_says(Hmm::categorical(2, 0).fit(&data), "categories");
@@ -129,7 +129,9 @@ fn exercise<E: Estimable + Distribution>(
     else {
         return;
     };
-    let (model, summary) = (fit.model(), fit.summary());
+    let (model, summary, data) = (fit.model(), fit.summary(), &mut data.to_vec());
+    fit.outliers().iter().for_each(|&step| data[step] = NAN);
+    let data = &data[..];
     assert!(fit.log_likelihood().is_finite() && !fit.to_string().contains("NaN"), "{fit}");
     assert!(
         summary.estimates.iter().all(|e| (e.value + e.standard_error.unwrap_or(0.0)).is_finite()),

@@ -97,5 +97,5 @@ fn sequences_that_never_switch_have_none_and_say_why() {
     let data = Sequences::new([&[1.0, 2.0, 1.0, 0.0, 2.0], &[9.0, 12.0, 8.0, 11.0, 10.0]]);
     let fit = Hmm::poisson(2).fit(&data).unwrap();
     assert_eq!(fit.summary().estimate("transition[0, 1]").unwrap().standard_error, None);
-    assert!(fit.to_string().contains("free the initial distribution"), "{fit}");
+    assert!(fit.to_string().contains("a chain with a free start"), "{fit}");
 }

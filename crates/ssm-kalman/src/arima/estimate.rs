@@ -4,13 +4,14 @@
 //! model stationary and invertible.
 
 use ssm_core::internal::estimate::{self, on_boundary};
-use ssm_core::internal::{check, search::Search};
+use ssm_core::internal::{check, scant::Extent, search::Search};
 use ssm_core::rand::Rng;
-use ssm_core::{Domain, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
+use ssm_core::{Domain, Error, Estimate, FitStatus, FitSummary, Parameter, Result, Series};
 
-use super::profile::Profile;
+use super::orders::Orders;
+use super::profile::{Pass, Profile};
 use super::{Arima, Constant, cancelling};
-use crate::fit::data::{centred, check_fittable, exact_fit, magnitude};
+use crate::fit::data::{centred, redundant};
 use crate::regressors::Regressors;
 
 /// Default starts times observations is held to this, where that leaves five.
@@ -21,10 +22,14 @@ const NEAR_UNIT_ROOT: f64 = 1.001;
 impl Arima {
     /// The summary of the fit, and its iterations. Unless `thorough`, it takes few starts.
     pub(super) fn estimate(&self, series: &Series, thorough: bool) -> Result<(FitSummary, usize)> {
-        crate::model::check_values(series, 1, 0)?;
-        self.check(Some(series.steps()))?;
-        let (orders, names) = (self.orders, self.names());
-        let observations = check_fittable(series, orders.lost() + names.len())?;
+        self.orders.check()?;
+        let (orders, extent) = (self.orders, Extent::of(series.values())?);
+        // Without coefficients, the last value that is needed only measures the noise.
+        let needed = orders.lost() + self.names().len() - usize::from(orders.coefficients() == 0);
+        let observations = extent.count;
+        if observations < needed {
+            return Err(Error::too_few(needed, observations));
+        }
         let has_level = orders.lost() > 0 || self.constant() == Constant::Mean;
         let (values, origin) =
             if has_level { centred(series) } else { (series.values().to_vec(), 0.0) };
@@ -32,8 +37,16 @@ impl Arima {
 
         let count = orders.coefficients();
         let white = profile.pass(&vec![0.0; count])?;
-        if white.totals.is_exact_fit(magnitude(series)) {
-            return Err(exact_fit());
+        let is_short = white.totals.predicted == 0;
+        if is_short || white.totals.is_exact_fit(extent.magnitude()) {
+            let sd = if is_short { extent.scale() } else { extent.negligible_sd() };
+            let mut summary =
+                self.summary(&vec![0.0; count], (&white, sd * sd), origin, &extent)?;
+            match is_short {
+                true => extent.mark_too_few("measure the noise", &mut summary),
+                false => extent.mark_exact(&mut summary),
+            }
+            return Ok((summary, 0));
         }
         let mut partial = Parameter::new("", 0.0, Domain::Interval { lower: -1.0, upper: 1.0 });
         partial.observations = white.count() as f64;
@@ -63,27 +76,10 @@ impl Arima {
 
         let coefficients = orders.coefficients_from(&estimate::values(&best.point));
         let pass = profile.pass(&coefficients)?;
-        let mut summary = FitSummary::new(
-            self.to_string(),
-            best.status(&best.point),
-            check::finite("the log-likelihood", pass.log_likelihood())?,
-            names.len(),
-            observations,
-        );
-        summary.diffuse_observations = observations - pass.count();
-        let mut rest = pass.estimates();
-        if self.constant() == Constant::Mean {
-            rest[0].0 += origin;
-        }
-        rest.push((pass.variance(), pass.variance() * (2.0 / pass.count() as f64).sqrt()));
-        summary.estimates.extend(
-            names.iter().zip(&coefficients).map(|(name, &value)| Estimate::new(name, value)),
-        );
-        for (name, (value, error)) in names[count..].iter().zip(rest) {
-            let mut estimate = Estimate::new(name, value);
-            estimate.standard_error =
-                Some(error).filter(|_| best.converged() && self.settings.standard_errors);
-            summary.estimates.push(estimate);
+        let mut summary = self.summary(&coefficients, (&pass, pass.variance()), origin, &extent)?;
+        summary.status = best.status(&best.point);
+        if !(best.converged() && self.settings.standard_errors) {
+            summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);
         }
         search.conclude(
             &profile,
@@ -113,12 +109,59 @@ impl Arima {
             {
                 // The search was stopped by the limit on stationarity, not by a maximum.
                 summary.warnings.retain(|warning| Some(warning) != best.warning().as_ref());
-                let is_exact = pass.variance() < 1e-8 * white.variance();
-                summary.status = if is_exact { FitStatus::Degenerate } else { FitStatus::Boundary };
+                summary.status = FitStatus::Boundary;
                 summary.estimates.iter_mut().for_each(|estimate| estimate.standard_error = None);
+                if pass.variance() < 1e-8 * white.variance() {
+                    summary.warnings.clear();
+                    extent.mark_exact(&mut summary);
+                }
             }
         }
         Ok((summary, best.iterations))
+    }
+
+    /// The estimates at these `coefficients` and this noise `variance`, for values less `origin`.
+    fn summary(
+        &self,
+        coefficients: &[f64],
+        (pass, variance): (&Pass, f64),
+        origin: f64,
+        extent: &Extent,
+    ) -> Result<FitSummary> {
+        let names = self.names();
+        let mut summary = FitSummary::new(
+            self.to_string(),
+            FitStatus::Converged,
+            check::finite("the log-likelihood", pass.log_likelihood_at(variance))?,
+            names.len(),
+            extent.count,
+        );
+        summary.diffuse_observations = extent.count - pass.count();
+        let mut rest = pass.estimates();
+        if self.constant() == Constant::Mean {
+            rest[0].0 += origin;
+        }
+        rest.push((variance, variance * (2.0 / pass.count() as f64).sqrt()));
+        let coefficients = coefficients.iter().map(|&value| (value, None));
+        let all = coefficients.chain(rest.into_iter().map(|(value, error)| (value, Some(error))));
+        for (name, (value, error)) in names.iter().zip(all) {
+            let mut estimate = Estimate::new(name, value);
+            estimate.standard_error = error;
+            summary.estimates.push(estimate);
+        }
+        Ok(summary)
+    }
+
+    /// The regressors whose coefficients `series` cannot identify.
+    pub(super) fn redundant(&self, series: &Series) -> Result<Vec<String>> {
+        let (orders, values) = (Orders { lags: [0; 4], ..self.orders }, centred(series).0);
+        if series.observed() <= orders.lost() {
+            return Ok(self.regressors.names.clone());
+        }
+        redundant(&self.regressors.names, |left_out| {
+            let regressors = self.without(left_out).with_constant(values.len());
+            Profile::new(orders, &values, regressors).pass(&[]).map(drop)
+        })
     }
 
     /// Several maxima come from moving-average roots, most of all beside autoregressive ones.

@@ -11,6 +11,7 @@ mod products;
 mod profile;
 mod real;
 mod state_space;
+mod stepwise;
 #[cfg(feature = "serde")]
 mod stored;
 
@@ -20,9 +21,9 @@ pub use differencing::DifferencingTest;
 use std::fmt;
 
 use ndarray::{Array1, ArrayView1};
-use ssm_core::internal::check;
 use ssm_core::internal::settings::Settings;
-use ssm_core::{Error, Result, Series};
+use ssm_core::internal::{check, scant};
+use ssm_core::{Error, Estimate, Result, Series};
 
 use crate::regressors::Regressors;
 use crate::{Filter, Fit, Forecast, LinearGaussian};
@@ -103,7 +104,8 @@ impl Arima {
         Self { constant: Some(Constant::None), ..self }
     }
 
-    /// Adds a coefficient times `values`, which has one value for each step.
+    /// Adds a coefficient times `values`, which has one value for each step. A fit allows NaN
+    /// where the observation is missing too, and takes the latest value in its place.
     pub fn regressor<'a>(mut self, name: impl Into<String>, values: impl Into<Series<'a>>) -> Self {
         self.regressors.push(name.into(), &values.into());
         self
@@ -158,19 +160,50 @@ impl Arima {
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///
+    /// A regressor that the data cannot identify is held at zero, with a warning. If the model
+    /// reproduces the data, the status is `Exact`.
+    ///
     /// # Errors
-    /// If a setting or regressor is invalid; if the data are infinite, constant, too few or fitted
-    /// exactly; if they cannot identify a regressor, which the error names; or if cancelled.
+    /// If a setting or regressor is invalid; if the data are infinite, or too few for these orders;
+    /// if a column of ones repeats the mean or is lost in differencing; or if cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit<Self>> {
-        self.fit_with(&data.into(), true)
+        let series = data.into();
+        crate::model::check_values(&series, 1, 0)?;
+        Self { regressors: self.regressors.filled_for(&series), ..self.clone() }.fit_filled(&series)
     }
 
-    fn fit_with(&self, series: &Series, thorough: bool) -> Result<Fit<Self>> {
-        let (summary, iterations) = self.estimate(series, thorough)?;
+    fn fit_filled(&self, series: &Series) -> Result<Fit<Self>> {
+        self.check(Some(series.steps()))?;
+        let left_out = self.redundant(series)?;
+        // That is an intercept, and leaving it out would not give the model that was meant.
+        let mut columns = self.regressors.names.iter().zip(&self.regressors.columns);
+        match columns.find(|(name, x)| left_out.contains(name) && x.iter().all(|&x| x == 1.0)) {
+            Some((name, _)) => Err(crate::model::unidentified(name)),
+            None => self.fit_without(&left_out, series, true),
+        }
+    }
+
+    /// The fit in which the regressors that are `left_out` have coefficients of zero.
+    fn fit_without(
+        &self,
+        left_out: &[String],
+        series: &Series,
+        thorough: bool,
+    ) -> Result<Fit<Self>> {
+        let (mut summary, iterations) = self.without(left_out).estimate(series, thorough)?;
+        for (index, name) in self.names().iter().enumerate().filter(|(_, it)| left_out.contains(it))
+        {
+            summary.estimates.insert(index, Estimate::new(name, 0.0));
+            summary.warnings.push(scant::left_out(name));
+        }
         let model = self
             .model(&summary.estimates.iter().map(|estimate| estimate.value).collect::<Vec<_>>())?;
         let filter = Filter::resume(model.last_state(series)?, model, series.steps());
         Ok(Fit { filter, summary, iterations, detail: self.clone() })
+    }
+
+    fn without(&self, left_out: &[String]) -> Self {
+        Self { regressors: self.regressors.without(left_out), ..self.clone() }
     }
 
     fn constant(&self) -> Constant {

@@ -37,10 +37,12 @@ impl Orders {
             if self.is_seasonal() { 2 } else { 1 },
             MAX_STATES,
         )?;
+        check::count("the number of states", self.states(), 1, MAX_STATES).map(drop)
+    }
+
+    pub(super) fn states(&self) -> usize {
         let [p, q, seasonal_p, seasonal_q] = self.lags;
-        let states =
-            (p + seasonal_p * self.period).max(q + seasonal_q * self.period + 1) + self.lost();
-        check::count("the number of states", states, 1, MAX_STATES).map(drop)
+        (p + seasonal_p * self.period).max(q + seasonal_q * self.period + 1) + self.lost()
     }
 
     pub(super) fn coefficients(&self) -> usize {

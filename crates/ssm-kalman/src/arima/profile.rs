@@ -44,15 +44,20 @@ impl Pass {
     }
 
     pub(super) fn variance(&self) -> f64 {
-        self.totals.squares / self.count() as f64
+        self.totals.squares / self.count().max(1) as f64
+    }
+
+    pub(super) fn log_likelihood(&self) -> f64 {
+        self.log_likelihood_at(self.variance())
     }
 
     /// A maximum over normal coefficients is their integral over the root of their covariance.
-    pub(super) fn log_likelihood(&self) -> f64 {
+    pub(super) fn log_likelihood_at(&self, variance: f64) -> f64 {
         let ln_spread: f64 =
             self.regression.variances.iter().rev().take(self.coefficients).map(|x| x.ln()).sum();
         let ln_determinant = self.totals.ln_variances() + 2.0 * self.totals.ln_pivots + ln_spread;
-        -(self.count() as f64 * ((TAU * self.variance()).ln() + 1.0) + ln_determinant) / 2.0
+        let spread = (TAU * variance).ln() + self.variance() / variance;
+        -(self.count() as f64 * spread + ln_determinant) / 2.0
     }
 
     /// Each regression coefficient with its standard error.

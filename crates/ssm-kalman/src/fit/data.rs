@@ -2,16 +2,7 @@
 
 use ssm_core::{Error, Result, Series};
 
-/// Checks that there are `needed` values and that they vary. Returns how many there are.
-pub(crate) fn check_fittable(series: &Series, needed: usize) -> Result<usize> {
-    let mut present = series.values().iter().filter(|value| !value.is_nan());
-    let available = present.clone().count();
-    match present.next().filter(|_| available >= needed.max(2)) {
-        None => Err(Error::too_few(needed.max(2), available)),
-        Some(&first) if present.all(|&value| value == first) => Err(Error::constant(first)),
-        Some(_) => Ok(available),
-    }
-}
+use crate::model::unidentified;
 
 /// The largest magnitude in the column where that is smallest.
 pub(crate) fn magnitude(series: &Series) -> f64 {
@@ -21,16 +12,25 @@ pub(crate) fn magnitude(series: &Series) -> f64 {
     (0..series.dimension()).map(largest).fold(f64::INFINITY, f64::min)
 }
 
-pub(crate) fn exact_fit() -> Error {
-    Error::undefined(
-        "the fit",
-        "the model reproduces the data exactly, so the likelihood has no maximum",
-    )
-}
-
 /// The series less its first value, and that value. A large offset would otherwise show as noise
 /// in the likelihood of a model that does not depend on it.
 pub(crate) fn centred(series: &Series) -> (Vec<f64>, f64) {
     let origin = series.values().iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
     (series.values().iter().map(|value| value - origin).collect(), origin)
+}
+
+/// The regressors that the data cannot identify. `attempt` filters the data without those given.
+pub(crate) fn redundant(
+    names: &[String],
+    attempt: impl Fn(&[String]) -> Result<()>,
+) -> Result<Vec<String>> {
+    let mut left_out = Vec::new();
+    while left_out.len() < names.len() {
+        let Err(error) = attempt(&left_out) else { break };
+        let is_short = matches!(error, Error::TooFewObservations { .. });
+        let mut kept = names.iter().filter(|name| !left_out.contains(*name));
+        let culprit = kept.rfind(|name| is_short || error == unidentified(name));
+        left_out.push(culprit.ok_or(error)?.clone());
+    }
+    Ok(left_out)
 }

@@ -3,16 +3,18 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ssm_core::internal::estimate;
+use ssm_core::internal::scant::Extent;
 use ssm_core::internal::search::{Report, Search};
 use ssm_core::internal::settings::Settings;
+use ssm_core::internal::{check, estimate};
 use ssm_core::rand::Rng;
 use ssm_core::random::Generator;
-use ssm_core::{Domain, FitSummary, Parameter, Result, Series};
+use ssm_core::{Domain, Error, FitStatus, FitSummary, Parameter, Result, Series};
 
-use super::data::{check_fittable, exact_fit, magnitude};
+use super::data::magnitude;
 use super::score::{Build, ModelLikelihood};
 use super::{Fit, scales};
+use crate::kernel::totals::Totals;
 use crate::{Filter, LinearGaussian};
 
 /// Default starts times observations is held to this, where that leaves two.
@@ -72,10 +74,13 @@ impl Specification {
 
     /// Finds the maximum-likelihood model. Check its [`status`](Fit::status) before using it.
     ///
+    /// If the model reproduces the data, or they are too few for its parameters, the variances are
+    /// only scaled together, and the status is `Exact` or `TooLittleData`.
+    ///
     /// # Errors
     /// If a start value is not strictly inside its domain, or makes no model; as for
-    /// [`LinearGaussian::log_likelihood`]; if the data are constant, too few, or fitted exactly;
-    /// or if the fit is cancelled.
+    /// [`LinearGaussian::log_likelihood`]; if the data are exact or too few and no parameter is a
+    /// variance; if they are constant and the model does not reproduce them; or if cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit> {
         let series = data.into();
         self.fit_as(&series, &series, &<[f64]>::to_vec)
@@ -87,11 +92,14 @@ impl Specification {
         let first = (self.build)(&estimate::values(&self.parameters))?;
         crate::model::check_values(series, first.dimension(), 0)?;
         let free_parameters = estimate::free_parameters(&self.parameters);
-        let observations =
-            check_fittable(series, first.diffuse_states().len() + free_parameters.max(1))?;
+        let extent = Extent::of(series.values())?;
+        let observations = extent.count;
         let totals = first.last_state(&first.checked(stand_in)?)?.totals;
-        if free_parameters > 0 && totals.is_exact_fit(magnitude(series)) {
-            return Err(exact_fit());
+        let is_short = observations < first.diffuse_states().len() + free_parameters;
+        if free_parameters > 0 && (is_short || totals.is_exact_fit(magnitude(series))) {
+            return self.scaled(&self.parameters, (stand_in, series), report);
+        } else if free_parameters > 0 && extent.is_constant() {
+            return Err(Error::constant(extent.least));
         }
 
         let likelihood = ModelLikelihood { build: &*self.build, series: stand_in, first: &first };
@@ -118,28 +126,78 @@ impl Specification {
             }
         }
 
-        let model = (self.build)(&estimate::values(&best.point))?;
+        let (mut fit, totals) = self.at(&best.point, (stand_in, series), report)?;
+        if free_parameters > 0 && totals.is_exact_fit(magnitude(series)) {
+            return self.scaled(&best.point, (stand_in, series), report);
+        }
+        (fit.summary.status, fit.iterations) = (best.status(&best.point), best.iterations);
+        search.conclude(&likelihood, &best, report, &mut fit.summary)?;
+        Ok(fit)
+    }
+
+    /// The fit at `parameters`, before anything is known of how good it is.
+    fn at(
+        &self,
+        parameters: &[Parameter],
+        (stand_in, series): (&Series, &Series),
+        report: Report,
+    ) -> Result<(Fit, Totals)> {
+        let model = (self.build)(&estimate::values(parameters))?;
         let totals = model.last_state(stand_in)?.totals;
         let mut summary = FitSummary::new(
             &self.name,
-            best.status(&best.point),
+            FitStatus::Converged,
             totals.log_likelihood(),
-            free_parameters,
-            observations,
+            estimate::free_parameters(parameters),
+            Extent::of(series.values())?.count,
         );
         summary.diffuse_observations = totals.diffuse;
-        summary.estimates = best.point.iter().map(estimate::to_estimate).collect();
-        summary
-            .estimates
-            .iter_mut()
-            .zip(report(&estimate::values(&best.point)))
-            .for_each(|(estimate, value)| estimate.value = value);
-        if free_parameters > 0 && totals.is_exact_fit(magnitude(series)) {
-            return Err(exact_fit());
+        let shown = estimate::with_values(parameters, &report(&estimate::values(parameters)));
+        for (parameter, shown) in parameters.iter().zip(shown) {
+            let mut estimate = estimate::to_estimate(parameter);
+            estimate.value = shown.value;
+            summary.estimates.push(estimate);
         }
-        search.conclude(&likelihood, &best, report, &mut summary)?;
         let filter = Filter::resume(model.last_state(series)?, model, series.steps());
-        Ok(Fit { filter, summary, iterations: best.iterations, detail: () })
+        Ok((Fit { filter, summary, iterations: 0, detail: () }, totals))
+    }
+
+    /// The fit to data that are exact or too few: `parameters`, with one factor on the variances.
+    fn scaled(
+        &self,
+        parameters: &[Parameter],
+        data: (&Series, &Series),
+        report: Report,
+    ) -> Result<Fit> {
+        let (Fit { summary, .. }, totals) = self.at(parameters, data, report)?;
+        let (extent, is_exact) =
+            (Extent::of(data.1.values())?, totals.is_exact_fit(magnitude(data.1)));
+        let variances = || parameters.iter().filter(|parameter| scales::is_variance(parameter));
+        let total: f64 = variances().map(|parameter| parameter.value).sum();
+        let factor = match totals.predicted {
+            _ if total == 0.0 && is_exact => {
+                let reason =
+                    "the model reproduces the data exactly, so the likelihood has no maximum";
+                return Err(Error::undefined("the fit", reason));
+            }
+            _ if total == 0.0 => {
+                return Err(Error::too_few(totals.diffuse + summary.free_parameters, extent.count));
+            }
+            _ if is_exact => extent.negligible_sd().powi(2) / total,
+            0 => extent.scale().powi(2) / total,
+            _ => totals.best_scale(),
+        };
+        let mut scaled = parameters.to_vec();
+        for parameter in scaled.iter_mut().filter(|parameter| scales::is_variance(parameter)) {
+            parameter.value *= check::positive("the variance of the data", factor)?;
+        }
+        let mut fit = self.at(&scaled, data, report)?.0;
+        if is_exact {
+            extent.mark_exact(&mut fit.summary);
+        } else {
+            extent.mark_too_few("estimate each variance", &mut fit.summary);
+        }
+        Ok(fit)
     }
 }
 

@@ -25,6 +25,8 @@ pub(super) struct Layout {
     /// The parts' states, and then a coefficient for each regressor.
     pub(super) state_names: Vec<String>,
     design: Varying<2>,
+    /// The coefficients that are held at zero.
+    left_out: Vec<String>,
 }
 
 impl Layout {
@@ -83,7 +85,12 @@ impl Layout {
             None if steps.is_some() => return Err(Error::too_few(size, 0)),
             None => Array1::from(loadings).insert_axis(Axis(0)).into(),
         };
-        Ok(Self { parts, parameters: fix(parameters, &structural.fixed)?, state_names, design })
+        let parameters = fix(parameters, &structural.fixed)?;
+        Ok(Self { parts, parameters, state_names, design, left_out: Vec::new() })
+    }
+
+    pub(super) fn leaving_out(self, regressors: &[String]) -> Self {
+        Self { left_out: regressors.to_vec(), ..self }
     }
 
     /// The parameters that are not fixed.
@@ -121,7 +128,9 @@ impl Layout {
         let size = self.state_names.len();
         let (mut transition, mut noise, mut spread) =
             (Array2::eye(size), Array2::zeros((size, size)), Array2::zeros((size, size)));
-        let (mut diffuse, mut stationary) = (vec![true; size], Vec::new());
+        let mut diffuse: Vec<bool> =
+            self.state_names.iter().map(|name| !self.left_out.contains(name)).collect();
+        let mut stationary = Vec::new();
         for Placed { part, states, parameters, .. } in &self.parts {
             let block = part.block(&values[parameters.clone()])?;
             transition.slice_mut(s![states.clone(), states.clone()]).assign(&block.transition);

@@ -3,6 +3,7 @@
 mod components;
 mod layout;
 mod part;
+mod reduce;
 #[cfg(feature = "serde")]
 mod stored;
 
@@ -11,6 +12,7 @@ pub use components::{Component, Components};
 use std::fmt;
 
 use crate::arima::polynomial::from_partials;
+use ssm_core::internal::scant::{self, Extent};
 use ssm_core::internal::settings::Settings;
 use ssm_core::{Domain, Error, Estimate, FitStatus, Result, Series};
 
@@ -91,7 +93,8 @@ impl Structural {
         self.with(Part::Autoregressive { order })
     }
 
-    /// Adds a constant coefficient times `values`, which has one value for each step.
+    /// Adds a constant coefficient times `values`, which has one value for each step. A fit
+    /// allows NaN where the observation is missing too, and takes the latest value in its place.
     ///
     /// The coefficient is integrated out, so the likelihood depends on the units of `values`. Judge
     /// a regressor by its standard error, and compare by AIC only models with the same ones.
@@ -123,18 +126,34 @@ impl Structural {
     /// Finds the maximum-likelihood values of the parameters that are not fixed.
     ///
     /// The summary also lists the regressors' coefficients, which are states and so do not count
-    /// as parameters.
+    /// as parameters. One that the data cannot identify is held at zero, with a warning. With fewer
+    /// values than a seasonal or a slope needs to start, that part is left out, and the status is
+    /// `TooLittleData`.
     ///
     /// # Errors
     /// If a setting or regressor is invalid, and as for [`Specification::fit`].
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Fit<Self>> {
         let series = data.into();
         crate::model::check_values(&series, 1, 0)?;
-        let layout = Layout::new(
-            self,
-            Some(series.steps()),
-            typical_variance(&series) / (self.parts.len() + 1) as f64,
-        )?;
+        let filled = Self { regressors: self.regressors.filled_for(&series), ..self.clone() };
+        Layout::new(&filled, Some(series.steps()), 1.0)?;
+        let extent = Extent::of(series.values())?;
+        let reduced = filled.reduced_for(extent.count)?;
+        let mut fit = reduced.fit_whole(&series)?;
+        let lost = self.parts.iter().filter(|part| !reduced.parts.contains(part));
+        let lost: Vec<String> = lost.map(|part| part.description()).collect();
+        if !lost.is_empty() {
+            fit.summary.warnings.retain(|warning| !warning.contains("too few"));
+            let what = format!("start the {}, which is left out", lost.join(" and the "));
+            extent.mark_too_few(&what, &mut fit.summary);
+        }
+        Ok(fit)
+    }
+
+    fn fit_whole(&self, series: &Series) -> Result<Fit<Self>> {
+        let variance = typical_variance(series) / (self.parts.len() + 1) as f64;
+        let left_out = self.redundant(series, variance)?;
+        let layout = Layout::new(self, Some(series.steps()), variance)?.leaving_out(&left_out);
         // Partial autocorrelations keep an autoregression stationary, where coefficients would
         // leave the search to crawl along a wall.
         let (mut parameters, autoregressions) = (layout.free(), layout.free_autoregressions());
@@ -155,7 +174,7 @@ impl Structural {
                 .name(self.to_string());
         specification.settings = self.settings.clone();
         let Fit { filter, mut summary, iterations, .. } =
-            specification.fit_as(&centred(&series).0.into(), &series, &report)?;
+            specification.fit_as(&centred(series).0.into(), series, &report)?;
 
         let (mean, covariance) = (filter.mean(), filter.covariance());
         for (state, name) in
@@ -164,10 +183,12 @@ impl Structural {
             let mut estimate = Estimate::new(name, mean[state]);
             estimate.standard_error = Some(covariance[[state, state]].sqrt()).filter(|_| {
                 self.settings.standard_errors
-                    && !matches!(summary.status, FitStatus::IterationLimit | FitStatus::Stalled)
+                    && matches!(summary.status, FitStatus::Converged | FitStatus::Boundary)
+                    && !left_out.contains(name)
             });
             summary.estimates.push(estimate);
         }
+        summary.warnings.extend(left_out.iter().map(|name| scant::left_out(name)));
         Ok(Fit { filter, summary, iterations, detail: self.clone() })
     }
 

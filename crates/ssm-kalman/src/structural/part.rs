@@ -64,6 +64,10 @@ impl Part {
         }
     }
 
+    pub(super) fn is_diffuse(self) -> bool {
+        !matches!(self, Self::Cycle { .. } | Self::Autoregressive { .. })
+    }
+
     pub(super) fn has_slope(self) -> bool {
         matches!(self, Self::LinearGrowth | Self::SmoothTrend | Self::IntegratedRandomWalk)
     }

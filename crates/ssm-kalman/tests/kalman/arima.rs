@@ -166,9 +166,9 @@ fn default_starts_find_what_many_more_do() {
 }
 
 #[test]
-fn a_series_that_an_autoregression_repeats_exactly_is_degenerate() {
+fn a_series_that_an_autoregression_repeats_is_exact() {
     let fit = Arima::new(1, 0, 0).fit([0.0, 1.0].repeat(10)).unwrap();
-    assert_eq!((fit.status(), fit.aic()), (FitStatus::Degenerate, None));
+    assert_eq!((fit.status(), fit.aic()), (FitStatus::Exact, None));
 }
 
 #[test]

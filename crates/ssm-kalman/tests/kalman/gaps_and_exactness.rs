@@ -101,7 +101,12 @@ fn gaps_do_not_hide_a_season_from_the_search() {
     let search = Arima::auto().period(12).max_orders(1, 1, 0, 1);
     assert_eq!(search.fit(&data).unwrap().chosen().specification().seasonal_order().1, 1);
     assert!(
-        search.fit(data.slice(s![..30])).unwrap().chosen().to_string().contains("too few seasons")
+        search
+            .fit(data.slice(s![..14]))
+            .unwrap()
+            .chosen()
+            .to_string()
+            .contains("too few values to test")
     );
 }
 

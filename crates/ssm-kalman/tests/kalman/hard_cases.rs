@@ -63,28 +63,28 @@ fn a_regressor_may_be_in_any_units() {
 }
 
 #[test]
-fn data_with_nothing_to_fit_are_refused_by_cause() {
-    type Attempt = fn(&[f64]) -> Option<Error>;
+fn data_with_nothing_to_fit_are_refused_or_get_a_status() {
+    type Attempt = fn(&[f64]) -> Result<FitStatus, Error>;
     let attempts: [Attempt; 3] = [
-        |x| Structural::level().fit(x).err(),
-        |x| Arima::new(1, 0, 0).fit(x).err(),
-        |x| Arima::auto().fit(x).err(),
+        |x| Ok(Structural::level().fit(x)?.status()),
+        |x| Ok(Arima::new(1, 0, 0).fit(x)?.status()),
+        |x| Ok(Arima::auto().fit(x)?.chosen().status()),
     ];
     for attempt in attempts {
-        for (data, available) in [(&[][..], 0), (&[1.0], 1), (&[NAN; 9], 0)] {
-            assert!(
-                matches!(attempt(data), Some(Error::TooFewObservations { available: found, .. }) if found == available)
-            );
-        }
-        assert_eq!(attempt(&[4.0; 9]), Some(Error::constant(4.0)));
+        assert_eq!(
+            [attempt(&[]), attempt(&[NAN; 9])],
+            [Err(Error::too_few(1, 0)), Err(Error::too_few(1, 0))]
+        );
+        assert_eq!(attempt(&[4.0; 9]), Ok(FitStatus::Exact));
         assert!(matches!(
             attempt(&[1.0, 2.0, 4.0, f64::INFINITY]),
-            Some(Error::InvalidObservation { index: 3, .. })
+            Err(Error::InvalidObservation { index: 3, .. })
         ));
     }
+    assert_eq!(Arima::new(1, 0, 0).fit(&[1.0]).err(), Some(Error::too_few(3, 1)));
     let line = Array1::linspace(0.1, 2.0, 20);
-    assert_says(Structural::linear_growth().fit(&line), "reproduces the data exactly");
-    assert_says(Arima::new(1, 1, 0).drift().fit(&line), "reproduces the data exactly");
+    assert_eq!(Structural::linear_growth().fit(&line).unwrap().status(), FitStatus::Exact);
+    assert_eq!(Arima::new(1, 1, 0).drift().fit(&line).unwrap().status(), FitStatus::Exact);
     assert_eq!(unit_level().smooth(&[NAN]), Err(Error::too_few(1, 0)));
 }
 
@@ -162,22 +162,42 @@ fn an_unidentified_regressor_is_named() {
             Arima::new(0, 1, 0).regressor("noise", &noise).regressor("ones", &[1.0; 12]).fit(&data),
             "\"ones\"",
         );
-        assert_says(
-            Arima::new(0, 2, 0).regressor("time", &time).regressor("noise", &noise).fit(&data),
-            "\"time\"",
-        );
-        assert_says(
-            Structural::level().regressor("ones", &[1.0; 12]).regressor("noise", &noise).fit(&data),
-            "\"ones\"",
-        );
-        assert_says(Structural::linear_growth().regressor("time", &time).fit(&data), "\"time\"");
-        assert_says(
-            Structural::level()
-                .regressor("noise", &noise)
-                .regressor("copy", &(&noise * 0.1))
-                .fit(&data),
-            "\"copy\"",
-        );
+        let twice = Structural::level().regressor("noise", &noise).regressor("twice", 2.0 * &noise);
+        for (name, text) in [
+            (
+                "time",
+                Arima::new(0, 2, 0)
+                    .regressor("time", &time)
+                    .regressor("noise", &noise)
+                    .fit(&data)
+                    .unwrap()
+                    .to_string(),
+            ),
+            (
+                "ones",
+                Structural::level()
+                    .regressor("ones", &[1.0; 12])
+                    .regressor("noise", &noise)
+                    .fit(&data)
+                    .unwrap()
+                    .to_string(),
+            ),
+            (
+                "time",
+                Structural::linear_growth()
+                    .regressor("time", &time)
+                    .fit(&data)
+                    .unwrap()
+                    .to_string(),
+            ),
+            ("twice", twice.fit(&data).unwrap().to_string()),
+        ] {
+            assert!(
+                text.contains(&format!("\"{name}\" is left out"))
+                    && text.matches("left out").count() == 1,
+                "{text}"
+            );
+        }
     }
 }
 

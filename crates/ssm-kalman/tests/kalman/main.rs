@@ -11,6 +11,7 @@ mod joint;
 mod nonlinear;
 mod reference;
 mod refusals;
+mod scant;
 #[cfg(feature = "serde")]
 mod stored;
 mod textbook;

@@ -4,12 +4,14 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use ssm_core::internal::progress::{Callback, Reporter};
-use ssm_core::internal::{check, parallel};
+use ssm_core::internal::{check, parallel, scant};
 use ssm_core::random::DEFAULT_SEED;
 use ssm_core::{
-    Candidate, Comparison, Criterion, Domain, Error, Estimate, Parameter, Progress, Result, Series,
+    Candidate, Comparison, Criterion, Domain, Error, Estimate, FitStatus, Parameter, Progress,
+    Result, Series,
 };
 
+use super::level::{self, Level};
 use super::{DynamicExtremes, OrderStatistics, Tail, model};
 use crate::linear::Start;
 use crate::model::check_series;
@@ -40,8 +42,8 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// The fit with the highest likelihood. Its estimates are `scale`, `shape` and
-    /// `slope_variance`.
+    /// The fit with the lowest AIC. Its estimates are `scale`, `shape` and `slope_variance`, and for a
+    /// level location that too.
     pub fn chosen(&self) -> &Fit<DynamicExtremes> {
         &self.fits[self.best]
     }
@@ -83,7 +85,8 @@ impl Extremes {
         Self { tail: Tail::Maxima, ..Self::minima() }
     }
 
-    /// Sets the values of ν² to choose among. The default is seven, from 0.0001 to 0.5 times σ².
+    /// Sets the values of ν² to choose among. Zero is a level location, with no trend at all. The
+    /// default is seven from 0.0001 to 0.5 times σ², and then zero.
     pub fn slope_variances(self, values: impl IntoIterator<Item = f64>) -> Self {
         Self { slope_variances: Some(values.into_iter().collect()), ..self }
     }
@@ -121,28 +124,41 @@ impl Extremes {
     /// Fits the scale and the shape at each ν², in parallel. Check the best fit's
     /// [`status`](Fit::status) and warnings before using it.
     ///
+    /// Fewer than five periods, or ones that lie on a line, get a Gumbel law with no search, and the
+    /// status `TooLittleData` or `Exact`.
+    ///
     /// # Errors
-    /// If a setting is out of range; if a row is out of order; if there are fewer than five periods,
-    /// or their first values are constant; if every fit fails or is degenerate; or if cancelled.
+    /// If a setting is out of range; if a row is out of order; if every fit fails; or if cancelled.
     pub fn fit<'a>(&self, data: impl Into<Series<'a>>) -> Result<Selection> {
         let (series, tail) = (data.into(), self.tail);
         let unit = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
         check_series(&model(OrderStatistics::new(tail, 1.0, 0.0)?, 1.0, unit)?, &series)?;
-        let firsts =
-            check::fittable(&series.rows().map(|row| row[0]).collect::<Vec<_>>().into(), 4)?;
+        let mut given = self.slope_variances.iter().flatten();
+        given
+            .try_for_each(|&variance| check::non_negative("slope_variance", variance).map(drop))?;
+        let level = Level { tail, series: &series };
+        if let Some(fit) = level.fit_scant()? {
+            let comparison =
+                Comparison::new([Candidate::new(&fit.summary.model, Ok(fit.summary.clone()))])?;
+            return Ok(Selection { fits: vec![fit], best: 0, comparison });
+        }
+        let firsts: Vec<f64> =
+            series.rows().map(|row| row[0]).filter(|value| !value.is_nan()).collect();
         let (scale, default_start) = guess(&firsts, series.steps());
         let start = self.start.unwrap_or(default_start);
-        let mut variances = self
-            .slope_variances
-            .clone()
-            .unwrap_or_else(|| DECADES.map(|power| scale * scale * 10f64.powf(power)).to_vec());
+        let usual = || {
+            DECADES.iter().map(|&power| scale * scale * 10f64.powf(power)).chain([0.0]).collect()
+        };
+        let mut variances: Vec<f64> = self.slope_variances.clone().unwrap_or_else(usual);
         variances.dedup();
-        variances
-            .iter()
-            .try_for_each(|&variance| check::positive("slope_variance", variance).map(drop))?;
+        let trends = variances.iter().filter(|&&variance| variance > 0.0).count();
 
         let reporter = std::sync::Arc::new(Reporter::new(self.progress.clone(), variances.len()));
         let outcomes = parallel::map(variances.clone(), |variance| {
+            if variance == 0.0 {
+                reporter.finish_one();
+                return (level::NAME.to_owned(), reporter.report().and_then(|()| level.fit()));
+            }
             let parameters = [
                 Parameter::new("scale", scale, Domain::Positive),
                 Parameter::new("shape", 0.0, Domain::Interval { lower: -0.9, upper: 0.9 }),
@@ -163,42 +179,48 @@ impl Extremes {
             );
             if let Ok(fit) = &mut fit {
                 fit.summary.estimates.push(Estimate::new("slope_variance", variance));
-                fit.summary.free_parameters += usize::from(variances.len() > 1);
+                fit.summary.free_parameters += usize::from(trends > 1);
             }
             reporter.finish_one();
-            (
-                Candidate::new(
-                    name,
-                    fit.as_ref().map(|fit| fit.summary().clone()).map_err(Error::clone),
-                ),
-                fit.ok(),
-            )
+            (name, fit)
         });
-        let (candidates, fits): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
-        let comparison = Comparison::new(candidates)?;
-        let position = *comparison.ranking(Criterion::Aic).first().ok_or_else(|| {
-            Error::undefined("the fit", "it is degenerate at every slope variance")
-        })?;
-        let best = fits[..position].iter().flatten().count();
-        let mut fits: Vec<_> = fits.into_iter().flatten().collect();
-        let is_end = |side: fn(&f64, &f64) -> bool| {
-            variances.iter().all(|other| side(&variances[position], other))
-        };
-        if variances.len() > 1 && (is_end(f64::le) || is_end(f64::ge)) {
-            fits[best]
-                .summary
-                .warnings
-                .push("the best slope variance is at an end of those tried".into());
-        }
-        if fits.len() < variances.len() {
-            let warning = format!(
-                "{} of the slope variances could not be fitted; the comparison says why",
-                variances.len() - fits.len()
-            );
-            fits[best].summary.warnings.push(warning);
-        }
-        Ok(Selection { fits, best, comparison })
+        choose(outcomes, &variances, &level)
     }
+}
+
+/// The best of the `outcomes` at these `variances`.
+fn choose(
+    outcomes: Vec<(String, Result<Fit<DynamicExtremes>>)>,
+    variances: &[f64],
+    level: &Level,
+) -> Result<Selection> {
+    let candidate = |(name, fit): &(String, Result<Fit<_>>)| {
+        Candidate::new(name, fit.as_ref().map(|fit| fit.summary.clone()).map_err(Error::clone))
+    };
+    let comparison = Comparison::new(outcomes.iter().map(candidate))?;
+    let position = comparison.ranking(Criterion::Aic).first().copied();
+    let best =
+        outcomes[..position.unwrap_or(outcomes.len())].iter().filter(|it| it.1.is_ok()).count();
+    let mut fits: Vec<_> = outcomes.into_iter().filter_map(|(_, fit)| fit.ok()).collect();
+    let failures = variances.len() - fits.len();
+    let Some(chosen) = position.map(|position| variances[position]) else {
+        fits.push(level.fit_by_moments()?);
+        let warning = "every fit is degenerate, as when most values are the same, so this is a Gumbel law with their mean and spread";
+        scant::mark(&mut fits[best].summary, FitStatus::Degenerate, warning.into());
+        return Ok(Selection { fits, best, comparison });
+    };
+    let warnings = &mut fits[best].summary.warnings;
+    let is_end = |side: fn(&f64, &f64) -> bool| variances.iter().all(|other| side(&chosen, other));
+    if variances.len() > 1 && chosen > 0.0 && (is_end(f64::le) || is_end(f64::ge)) {
+        let side = if is_end(f64::le) { "smaller" } else { "larger" };
+        warnings.push(format!("the best slope variance, {chosen:.3e}, is at an end of those tried; a {side} one may fit better"));
+    }
+    if failures > 0 {
+        warnings.push(format!(
+            "{failures} of the slope variances could not be fitted; the comparison says why"
+        ));
+    }
+    Ok(Selection { fits, best, comparison })
 }
 
 /// A first guess at σ, and a start that suits the first value of each period.

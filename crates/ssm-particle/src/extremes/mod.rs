@@ -27,6 +27,7 @@
 
 mod checks;
 mod fit;
+mod level;
 mod order_statistics;
 
 pub use checks::forecast_residuals;

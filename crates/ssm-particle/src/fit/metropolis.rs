@@ -159,7 +159,17 @@ impl<M: Model> Specification<M> {
         let (tuning, rng) = ((draws / 2).max(500), &mut stream(particles.settings.seed, u64::MAX));
         let reporter = Reporter::new(self.progress.clone(), tuning + draws);
         let mut walk = Walk::new(size, 2.0 / (series.observed() as f64).sqrt(), AIM, tuning);
-        let (mut point, mut accepted) = (at(vec![0.0; size], rng)??, 0);
+        let start = at(vec![0.0; size], rng)?.map_err(|error| match error {
+            Error::ImpossibleObservation { index, .. } => Error::undefined(
+                "the chain",
+                format!(
+                    "at its start no particle can explain the observation at index {index}; start \
+                     nearer the estimates, or use more particles"
+                ),
+            ),
+            other => other,
+        });
+        let (mut point, mut accepted) = (start?, 0);
         for iteration in 0..tuning + draws {
             reporter.report()?;
             let candidate = at(walk.propose(&point.coordinates, rng), rng)?.ok();

@@ -168,6 +168,10 @@ fn em_moves_a_parameter_that_sets_the_support() {
     let build = |x: &[f64]| {
         Linear::new(LinearState::new([[0.0]], [[0.25]], ([0.0], [[0.25]]))?, Boxed(x[0]))
     };
+    // The data are possible at any width, but at this one no particle survives.
+    let narrow = Specification::new([Parameter::new("width", 1e-3, Domain::Positive)], build);
+    let chain = narrow.metropolis(Particles::new(300), &data, |_| 0.0, 10);
+    ssm_testing::assert_says(chain, "start nearer the estimates, or use more particles");
     for start in [0.6, 3.0] {
         let fit = Specification::new([Parameter::new("width", start, Domain::Positive)], build)
             .em(Particles::new(1000).auxiliary(), &data)

@@ -163,11 +163,11 @@ fn results_do_not_depend_on_the_units() {
 }
 
 #[test]
-fn data_with_nothing_to_fit_are_refused_by_cause() {
+fn data_with_nothing_to_fit_are_refused_or_get_a_status() {
     let error = |data: &[f64]| Extremes::maxima().fit(data).err().unwrap();
     assert_eq!([error(&[]), error(&[NAN; 6])], [Error::too_few(1, 0), Error::too_few(1, 0)]);
-    assert_eq!(error(&[1.0]), Error::too_few(5, 1));
-    assert_eq!(error(&[2.0; 9]), Error::constant(2.0));
+    let status = |data: &[f64]| Extremes::maxima().fit(data).unwrap().chosen().status();
+    assert_eq!([status(&[1.0]), status(&[2.0; 9])], [FitStatus::TooLittleData, FitStatus::Exact]);
     assert_eq!(error(&[1.0, 2.0, f64::INFINITY]), Error::observation(2, f64::INFINITY, "finite"));
 
     let (model, particles) = (integrated_walk(), Particles::new(100).auxiliary());

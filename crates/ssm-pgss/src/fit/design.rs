@@ -4,7 +4,8 @@ use ssm_core::internal::check;
 use ssm_core::{Error, Result};
 
 use super::PoissonGamma;
-use crate::belief::Belief;
+use super::reduce::Reduction;
+use super::seasons::{self, Support};
 use crate::step::{Position, Step};
 use crate::{Coefficient, Counts, Model};
 
@@ -12,17 +13,21 @@ use crate::{Coefficient, Counts, Model};
 const LEAST_OWN_SPREAD: f64 = 1e-7;
 
 pub(super) struct Design {
-    /// The model with no effects, and with the discount if that is held.
+    /// The model with no effects, and with the discount if that is held. It has only the coefficients
+    /// that are estimated, and NaN for a season with no count.
     pub(super) blank: Model,
     pub(super) estimates_discount: bool,
+    pub(super) estimates_dispersion: bool,
     /// The steps, whose multipliers are the exposures alone.
     pub(super) steps: Vec<Step>,
     /// Each regressor less its centre, and 0 where the count is missing.
     pub(super) columns: Vec<Vec<f64>>,
     /// The root mean square of what each regressor does not share with those before it.
     pub(super) spreads: Vec<f64>,
-    /// Whether each season has only zeros.
-    closed: Vec<bool>,
+    /// The number of seasons that have a count.
+    pub(super) seen: f64,
+    pub(super) support: Support,
+    pub(super) reduction: Option<Reduction>,
     pub(super) observations: usize,
     /// The counts that a diffuse start uses up.
     pub(super) unscored: usize,
@@ -41,7 +46,10 @@ impl Design {
         let first_scored = || counts().position(|count| count > 0.0).map_or(0, |first| first + 1);
         let mut design = Self {
             estimates_discount: specification.discount.is_none(),
-            closed: Vec::new(),
+            estimates_dispersion: specification.has_dispersion,
+            seen: 0.0,
+            support: Support::default(),
+            reduction: None,
             columns: Vec::new(),
             spreads: Vec::new(),
             observations: position.observations,
@@ -53,20 +61,39 @@ impl Design {
         for (position, (_, series)) in data.conditions.regressors.iter().enumerate() {
             design.add_column(position, series.values());
         }
-        design.check_counts()?;
+        if let Some(period) = specification.period {
+            // A longer period could not be stored, and no more would be known of it.
+            design.blank.seasonal = vec![1.0; period.min(design.steps.len() + 1)];
+            let seen = |(_, exposure)| if exposure > 0.0 { 1.0 } else { f64::NAN };
+            design.blank.seasonal = seasons::totals(&design).into_iter().map(seen).collect();
+        }
+        design.reduction = design.reduce()?;
         design.check_discount()?;
-        design.closed = design.closed_seasons()?;
-        design.spreads = design.own_spreads(|t| !design.is_closed(t)).map_err(|name| {
-            let reason =
-                "it cannot be told from the level, the seasonal and the regressors before it";
-            Error::undefined(format!("the coefficient of \"{name}\""), reason)
-        })?;
+        design.spreads = loop {
+            match design.own_spreads(|_| true) {
+                Ok(spreads) => break spreads,
+                Err(position) => design.leave_out(position),
+            }
+        };
+        design.seen = design.seen_seasons() as f64;
+        design.support = Support::new(&design);
         Ok(design)
     }
 
     pub(super) fn free_parameters(&self) -> usize {
-        let seasons = self.blank.seasonal.len().saturating_sub(1);
-        usize::from(self.estimates_discount) + self.columns.len() + seasons
+        let dynamics =
+            usize::from(self.estimates_discount) + usize::from(self.estimates_dispersion);
+        dynamics + self.columns.len() + self.seen_seasons().saturating_sub(1)
+    }
+
+    pub(super) fn seen_seasons(&self) -> usize {
+        self.blank.seasonal.iter().filter(|factor| !factor.is_nan()).count()
+    }
+
+    /// The mean count for each unit of exposure.
+    pub(super) fn mean_rate(&self) -> f64 {
+        self.mean_count * self.observations as f64
+            / self.observed().map(|(_, step)| step.multiplier).sum::<f64>()
     }
 
     /// The steps that have a count, with their indices.
@@ -92,35 +119,6 @@ impl Design {
         self.columns.push(self.steps.iter().zip(values).map(centred).collect());
     }
 
-    fn check_counts(&self) -> Result<()> {
-        let free = self.free_parameters();
-        let needed = self.unscored + free + 1;
-        let Some((_, first)) = self.observed().next() else {
-            return Err(Error::too_few(needed, 0));
-        };
-        if self.mean_count == 0.0 {
-            Belief::at_start(&self.blank).check_proper("the rate")?;
-        }
-        if self.observations < needed {
-            return Err(Error::too_few(needed, self.observations));
-        }
-        if free == 0 {
-            return Ok(());
-        }
-        let is_like_first = |step: &Step| {
-            step.count == first.count && (step.count == 0.0 || step.multiplier == first.multiplier)
-        };
-        if self.observed().all(|(_, step)| is_like_first(step)) {
-            return Err(Error::constant(first.count));
-        }
-        if self.observed().skip(self.unscored).all(|(_, step)| step.count == 0.0) {
-            let reason = "only one count is above zero, and a diffuse start uses it up; hold the \
-                          discount, or give a prior";
-            return Err(Error::undefined("the fit", reason));
-        }
-        Ok(())
-    }
-
     /// The model's own discount must apply between two counts, or between a prior and a count.
     fn check_discount(&self) -> Result<()> {
         let first = self.observed().next().filter(|_| self.blank.prior.is_none());
@@ -134,35 +132,16 @@ impl Design {
         Ok(())
     }
 
-    fn closed_seasons(&self) -> Result<Vec<bool>> {
-        let mut totals = vec![None; self.blank.seasonal.len()];
-        for (t, step) in self.observed() {
-            if let Some(season) = t.checked_rem(totals.len()) {
-                *totals[season].get_or_insert(0.0) += step.count;
-            }
-        }
-        let unseen =
-            |season| Error::undefined(format!("seasonal[{season}]"), "that season has no count");
-        let is_closed =
-            |(season, total): (usize, Option<f64>)| Ok(total.ok_or_else(|| unseen(season))? == 0.0);
-        totals.into_iter().enumerate().map(is_closed).collect()
-    }
-
-    /// Whether step `t` is in a season that has only zeros.
-    pub(super) fn is_closed(&self, t: usize) -> bool {
-        t.checked_rem(self.closed.len()).is_some_and(|season| self.closed[season])
-    }
-
     /// Takes from each regressor what the level, the seasons and the earlier regressors explain,
-    /// over the counts at the steps that are `kept`. The error names one with nothing left.
-    pub(super) fn own_spreads(&self, kept: impl Fn(usize) -> bool) -> Result<Vec<f64>, &str> {
+    /// over the counts at the steps that are `kept`. The error is the position of one with nothing left.
+    pub(super) fn own_spreads(&self, kept: impl Fn(usize) -> bool) -> Result<Vec<f64>, usize> {
         let rows = || self.observed().map(|(t, _)| t).filter(|&t| kept(t));
         let period = self.blank.seasonal.len().max(1);
         let mut sizes = vec![0.0; period];
         rows().for_each(|t| sizes[t % period] += 1.0);
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (mut basis, mut spreads) = (Vec::<Vec<f64>>::new(), Vec::new());
-        for (column, coefficient) in self.columns.iter().zip(&self.blank.coefficients) {
+        for (position, column) in self.columns.iter().enumerate() {
             let unit = column.iter().fold(f64::MIN_POSITIVE, |most, x| x.abs().max(most));
             let mut own: Vec<f64> = rows().map(|t| column[t] / unit).collect();
             let whole = dot(&own, &own).sqrt();
@@ -175,7 +154,7 @@ impl Design {
             }
             let left = dot(&own, &own).sqrt();
             if left <= LEAST_OWN_SPREAD * whole {
-                return Err(&coefficient.name);
+                return Err(position);
             }
             spreads.push(unit * left / (self.observations as f64).sqrt());
             basis.push(own.iter().map(|x| x / left).collect());
@@ -188,15 +167,14 @@ fn blank_model(specification: &PoissonGamma, data: &Counts) -> Result<Model> {
     let mut model =
         Model { prior: specification.prior, ..Model::new(specification.discount.unwrap_or(1.0))? };
     for (name, _) in &data.conditions.regressors {
-        if name == "discount" || name.starts_with("seasonal[") {
+        if name == "discount"
+            || (name == "dispersion" && specification.has_dispersion)
+            || name.starts_with("seasonal[")
+        {
             return Err(crate::model::name_used_twice(name));
         }
         model = model.with_coefficient(Coefficient::new(name, 0.0))?;
     }
-    let Some(period) = specification.period else { return Ok(model) };
-    check::count("the seasonal period", period, 2, usize::MAX)?;
-    if period > data.counts.steps() {
-        return Err(Error::too_few(period.saturating_add(1), data.counts.observed()));
-    }
-    model.with_seasonal(vec![1.0; period])
+    check::count("the seasonal period", specification.period.unwrap_or(2), 2, usize::MAX)?;
+    Ok(model)
 }

@@ -3,14 +3,14 @@
 use std::fmt;
 
 use ssm_core::internal::estimate::{self, LocalFit};
-use ssm_core::internal::search::Search;
-use ssm_core::{FitStatus, FitSummary, Result};
+use ssm_core::internal::{scant, search::Search};
+use ssm_core::{Estimate, FitStatus, FitSummary, Result};
 
 use super::design::Design;
 use super::diagnosis::diagnose;
 use super::likelihood::Likelihood;
 use super::{PoissonGamma, scan};
-use crate::{Counts, Filter, Forecast, Horizon, Model};
+use crate::{Coefficient, Counts, Filter, Forecast, Horizon, Model};
 
 /// A model fitted by maximum likelihood.
 ///
@@ -58,10 +58,21 @@ pub(super) fn report(
     search: &Search,
     found: &LocalFit,
 ) -> Result<Fit> {
-    let mut filter = design.model(&found.point).into_filter();
+    let mut model = design.model(&found.point);
+    let mut left_out = Vec::new();
+    for (position, (name, _)) in data.conditions.regressors.iter().enumerate() {
+        if model.coefficients.get(position).is_none_or(|kept| kept.name != *name) {
+            model.coefficients.insert(position, Coefficient::new(name, 0.0));
+            left_out.push((position, name));
+        }
+    }
+    let mut named = specification.clone();
+    named.period = named.period.filter(|_| !model.seasonal.is_empty());
+    named.has_dispersion = design.estimates_dispersion;
+    let mut filter = model.into_filter();
     filter.update_all(data)?;
     let mut summary = FitSummary::new(
-        specification.to_string(),
+        named.to_string(),
         FitStatus::Converged,
         filter.log_likelihood(),
         design.free_parameters(),
@@ -89,5 +100,13 @@ pub(super) fn report(
             &mut summary,
         )?;
     }
+    let is_unseen =
+        |estimate: &Estimate| estimate.name.starts_with("seasonal[") && estimate.value == 0.0;
+    summary.estimates.retain(|estimate| !is_unseen(estimate));
+    for (position, name) in left_out {
+        summary.estimates.insert(design.coefficients().start + position, Estimate::new(name, 0.0));
+        summary.warnings.extend(design.reduction.is_none().then(|| scant::left_out(name)));
+    }
+    design.reduction.iter().for_each(|reduction| reduction.mark(&mut summary));
     Ok(Fit { filter, summary, iterations: found.iterations })
 }

@@ -9,6 +9,8 @@ use ssm_core::{Domain, Error, Parameter, Result};
 
 use super::design::Design;
 use super::likelihood::Likelihood;
+use super::seasons;
+use crate::step::Step;
 
 /// The ratio of neighbouring odds in the scan.
 const SCAN_RATIO: f64 = 3.0;
@@ -24,6 +26,19 @@ const MOST_ROUNDS: usize = 10;
 
 pub(super) fn maximize(design: &Design, search: &Search) -> Result<LocalFit> {
     let likelihood = &mut Likelihood::new(design);
+    let mut best = highest(search, likelihood)?;
+    if design.estimates_dispersion && !best.is_capped() {
+        let poisson = [&best.point[..design.seasons().end], &[0.0]].concat();
+        let least = best.log_likelihood - 1e3 * search.rounding();
+        if likelihood.value(&poisson).is_some_and(|value| value >= least) {
+            best = ascend(search, likelihood, &poisson, 0)?;
+        }
+    }
+    Ok(best)
+}
+
+fn highest(search: &Search, likelihood: &mut Likelihood) -> Result<LocalFit> {
+    let design = likelihood.design;
     let guess = first_guess(design);
     let mut best = scan_and_ascend(search, likelihood, guess.clone())?;
     if best.log_likelihood == f64::NEG_INFINITY {
@@ -35,7 +50,9 @@ pub(super) fn maximize(design: &Design, search: &Search) -> Result<LocalFit> {
     // A drifting rate can stand in for a trend or a step, so a constant one needs its own effects.
     if likelihood.value(&guess).is_some() {
         let constant = ascend(search, likelihood, &guess, 0)?;
-        if design.has_effects() && constant.log_likelihood > best.log_likelihood - OUT_OF_REACH {
+        if design.has_more_than_a_discount()
+            && constant.log_likelihood > best.log_likelihood - OUT_OF_REACH
+        {
             let near = scan_and_ascend(search, likelihood, constant.point.clone())?;
             best = if near.log_likelihood > best.log_likelihood { near } else { best };
         }
@@ -52,7 +69,7 @@ fn scan_and_ascend(
     values: Vec<f64>,
 ) -> Result<LocalFit> {
     let mut best = LocalFit::at(values);
-    for _ in 0..if likelihood.design.has_effects() { MOST_ROUNDS } else { 1 } {
+    for _ in 0..if likelihood.design.has_more_than_a_discount() { MOST_ROUNDS } else { 1 } {
         let (before, used) = (best.log_likelihood, best.iterations);
         for start in peaks(likelihood, &best.point) {
             let found = ascend(search, likelihood, &start, used)?;
@@ -78,20 +95,30 @@ fn ascend(
     })
 }
 
-/// A constant rate, no regression effects, and each season's own rate. For a season with nothing
-/// but zeros that is zero, which is then its estimate.
+/// A constant rate, no regression effects, each season's own rate, and the dispersion that the changes
+/// between counts suggest.
 fn first_guess(design: &Design) -> Vec<f64> {
     let mut values = vec![0.0; design.seasons().start];
-    let mut totals = vec![(0.0, 0.0); design.seasons().len()];
-    for (t, step) in design.observed() {
-        if let Some(season) = t.checked_rem(totals.len()) {
-            totals[season].0 += step.count;
-            totals[season].1 += step.multiplier;
-        }
+    let (totals, added) = (seasons::totals(design), design.support.pseudo_count);
+    let rate = |&(count, exposure): &(f64, f64)| {
+        if exposure > 0.0 { (count + added) / exposure } else { 0.0 }
+    };
+    let sum: f64 = totals.iter().map(rate).sum();
+    values.extend(totals.iter().take(design.seasons().len()).map(|total| rate(total) / sum));
+    if design.estimates_dispersion {
+        let with_effects =
+            |(t, step): (usize, &Step)| (step.count, step.multiplier * design.effect(&values, t));
+        let steps: Vec<(f64, f64)> = design.observed().map(with_effects).collect();
+        let exposure: f64 = steps.iter().map(|step| step.1).sum();
+        let level = design.mean_count * steps.len() as f64 / exposure;
+        // Each of these has a mean of 1 + dispersion × level, if the rate is steady.
+        let scatter = |pair: &[(f64, f64)]| {
+            let change = pair[1].0 / pair[1].1 - pair[0].0 / pair[0].1;
+            change * change / (level / pair[0].1 + level / pair[1].1)
+        };
+        let index = steps.windows(2).map(scatter).sum::<f64>() / (steps.len() - 1) as f64;
+        values.push((index - 1.0).max(0.1) / level);
     }
-    let rates = || totals.iter().map(|(count, exposure)| count / exposure);
-    let sum: f64 = rates().sum();
-    values.extend(rates().map(|rate| rate / sum));
     values
 }
 
@@ -130,7 +157,8 @@ fn peaks(likelihood: &Likelihood, values: &[f64]) -> Vec<Vec<f64>> {
 pub(super) fn parameters(design: &Design, values: &[f64]) -> Vec<Parameter> {
     let observations = design.observations as f64;
     // A count's variance is about its mean over the discount.
-    let precision = design.mean_count * design.discount(values);
+    let scatter = 1.0 + design.dispersion(values) * design.mean_rate();
+    let precision = design.mean_count * design.discount(values) / scatter;
     let informed = |name: &str, value: f64, domain: Domain, observations: f64| {
         let mut parameter = Parameter::new(name, value, domain);
         parameter.observations = observations;
@@ -154,7 +182,22 @@ pub(super) fn parameters(design: &Design, values: &[f64]) -> Vec<Parameter> {
     }
     for (season, &share) in values[design.seasons()].iter().enumerate() {
         let (name, domain) = (format!("seasonal[{season}]"), Domain::Probability { group: 0 });
-        parameters.push(informed(&name, share, domain, observations * precision));
+        parameters.push(informed(
+            &name,
+            share,
+            domain,
+            observations * precision + design.support.pseudo_count * design.seen,
+        ));
+    }
+    if design.estimates_dispersion {
+        let (dispersion, share) = (design.dispersion(values), 1.0 - scatter.recip());
+        let domain = Domain::NonNegative { scale: dispersion.max(0.01 / design.mean_rate()) };
+        parameters.push(informed(
+            "dispersion",
+            dispersion,
+            domain,
+            (observations * share * share).max(0.1),
+        ));
     }
     parameters
 }

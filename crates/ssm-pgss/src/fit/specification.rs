@@ -28,7 +28,7 @@ use crate::Counts;
 /// ];
 /// let fits = PoissonGamma::new().seasonal(2).fit_many(&shops)?;
 /// assert!(fits[0].as_ref().is_ok_and(|fit| fit.model().seasonal()[1] > 1.3));
-/// assert!(fits[2].is_err());
+/// assert_eq!(fits[2].clone()?.status(), ssm_pgss::FitStatus::Exact);
 /// # Ok::<(), ssm_pgss::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -37,6 +37,7 @@ pub struct PoissonGamma {
     pub(super) discount: Option<f64>,
     pub(super) prior: Option<Gamma>,
     pub(super) period: Option<usize>,
+    pub(super) has_dispersion: bool,
     pub(super) settings: Settings,
 }
 
@@ -63,14 +64,30 @@ impl PoissonGamma {
         Self { period: Some(period), ..self }
     }
 
+    /// Estimates a [`dispersion`](crate::Model::with_dispersion) too, so that the counts' scatter is not
+    /// taken for movement of the rate. [`select_family`](Self::select_family) decides whether to.
+    ///
+    /// ```
+    /// let visits = [210.0, 95.0, 340.0, 180.0, 60.0, 275.0, 150.0, 410.0, 120.0, 160.0];
+    /// let fit = ssm_pgss::PoissonGamma::new().negative_binomial().fit(&visits)?;
+    /// assert!((fit.forecast(1)?.mean()?[0] - 200.0).abs() < 1e-6);
+    /// # Ok::<(), ssm_pgss::Error>(())
+    /// ```
+    #[doc(alias = "overdispersion", alias = "intermittent demand")]
+    pub fn negative_binomial(self) -> Self {
+        Self { has_dispersion: true, ..self }
+    }
+
     ssm_core::fit_settings!(for any search);
 
     /// Finds the maximum-likelihood discount and effects, jointly.
     ///
+    /// Counts that are constant or too few get a simpler model, with the status `Exact` or
+    /// `TooLittleData`. A regressor that they cannot identify is held at zero, with a warning.
+    ///
     /// # Errors
-    /// If a setting, count or condition is invalid; if the counts are too few, constant, or have
-    /// nothing above zero to score; if a season is never observed, or a regressor cannot be told
-    /// from the rest of the model; or if the progress callback cancels.
+    /// If a setting, count or condition is invalid; if every count is missing; or if the progress
+    /// callback cancels.
     pub fn fit<'a>(&self, data: impl Into<Counts<'a>>) -> Result<Fit> {
         self.fit_reporting(&data.into(), &Reporter::new(self.settings.progress.clone(), 1))
     }
@@ -104,7 +121,7 @@ impl PoissonGamma {
 
 impl fmt::Display for PoissonGamma {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("Poisson-gamma")?;
+        f.write_str(if self.has_dispersion { "negative binomial-beta" } else { "Poisson-gamma" })?;
         self.period.map_or(Ok(()), |period| write!(f, " + seasonal({period})"))?;
         self.discount.map_or(Ok(()), |discount| write!(f, ", discount {discount}"))
     }

@@ -24,6 +24,9 @@ const ODDS: RangeInclusive<f64> = 1e-250..=1e250;
 struct Link {
     discount: f64,
     odds: f64,
+    /// As in [`OneStep`].
+    dispersion: f64,
+    /// These two are NaN in a season whose factor is unknown.
     mean: f64,
     variance: f64,
 }
@@ -43,6 +46,13 @@ pub(super) struct Ahead<'a> {
     earlier: &'a [Link],
 }
 
+impl Link {
+    /// The count's law, given the discounted shape before it.
+    fn law(&self, size: Wide) -> OneStep {
+        OneStep { size, odds: Wide::Value(self.odds), dispersion: self.dispersion }
+    }
+}
+
 impl GeneratingFunction {
     /// `origin` is the index of the first of `steps`.
     pub(super) fn new(track: &Track, origin: usize, steps: &[Step]) -> Result<Self> {
@@ -53,18 +63,37 @@ impl GeneratingFunction {
         // The variance of the filtered mean, which is a martingale.
         let mut drift = Wide::Value(0.0);
         for (offset, step) in steps.iter().enumerate() {
-            let (discount, multiplier) =
-                (step.discount(track.discount), Wide::Value(step.multiplier));
+            let (discount, is_known) = (step.discount(track.discount), !step.multiplier.is_nan());
+            let multiplier = Wide::Value(if is_known { step.multiplier } else { 0.0 });
             let odds = multiplier / (rate * Wide::Value(discount));
-            let noise = multiplier * level * (Wide::ONE + odds);
-            let variance = (noise + multiplier * multiplier * drift).value();
-            if !variance.is_finite() || !(odds.is_zero() || ODDS.contains(&odds.value())) {
+            let dispersion = if is_known && step.multiplier > 0.0 {
+                step.dispersion / step.multiplier
+            } else {
+                0.0
+            };
+            let scattered = OneStep { size: shape, odds, dispersion }.scattered();
+            // The count's variance given the earlier ones, averaged over those.
+            let noise = match scattered {
+                None => multiplier * level * (Wide::ONE + odds),
+                Some(law) => {
+                    let scatter = Wide::Value(step.dispersion) * (level * level + drift);
+                    multiplier * (level + scatter) * Wide::Value(law.inflation())
+                }
+            };
+            let mean = (multiplier * level).value();
+            let variance = match (noise + multiplier * multiplier * drift).value() {
+                _ if multiplier.is_zero() => 0.0,
+                variance if variance.is_nan() => f64::INFINITY,
+                variance => variance,
+            };
+            let checked = if scattered.is_some() { mean } else { variance };
+            if !checked.is_finite() || !(odds.is_zero() || ODDS.contains(&odds.value())) {
                 let reason = "the data so far, once discounted, weigh too little or too much beside \
                               this step; look for a long gap or an extreme exposure";
                 return Err(Error::overflow("the forecast", origin.saturating_add(offset), reason));
             }
-            let mean = (multiplier * level).value();
-            links.push(Link { discount, odds: odds.value(), mean, variance });
+            let (mean, variance) = if is_known { (mean, variance) } else { (f64::NAN, f64::NAN) };
+            links.push(Link { discount, odds: odds.value(), dispersion, mean, variance });
             rate = rate * Wide::Value(discount) + multiplier;
             drift = drift + noise / rate / rate;
         }
@@ -91,10 +120,15 @@ impl GeneratingFunction {
     pub(super) fn path<'a>(&'a self, rng: &'a mut dyn RngCore) -> impl Iterator<Item = f64> {
         self.links.iter().scan(self.shape, |shape, link| {
             *shape = *shape * Wide::Value(link.discount);
-            let mean = Belief { shape: *shape, rate: Wide::ONE }.sample(rng) * link.odds;
-            let count = Poisson::new(mean).map_or(mean, |law| law.sample(rng));
+            let count = match link.law(*shape).scattered() {
+                Some(law) => law.sample(rng).1,
+                None => {
+                    let mean = Belief { shape: *shape, rate: Wide::ONE }.sample(rng) * link.odds;
+                    Poisson::new(mean).map_or(mean, |law| law.sample(rng))
+                }
+            };
             *shape = *shape + Wide::Value(count);
-            Some(count)
+            Some(if link.mean.is_nan() { f64::NAN } else { count })
         })
     }
 }
@@ -108,11 +142,28 @@ impl Ahead<'_> {
         self.last.variance
     }
 
-    /// The whole law, where it is negative binomial: one step ahead, or with no exposure.
+    /// The whole law, where it has the one-step form: one step ahead, or with no exposure. Later
+    /// negative binomial counts are given that form too, with their exact mean and variance.
     pub(super) fn closed_form(&self) -> Option<OneStep> {
-        let (size, odds) = (self.shape * Wide::Value(self.last.discount), self.last.odds);
-        (self.earlier.is_empty() || odds == 0.0)
-            .then_some(OneStep { size, odds: Wide::Value(odds) })
+        let Link { discount, odds, dispersion, mean, variance } = *self.last;
+        let own = self.last.law(self.shape * Wide::Value(discount));
+        if self.earlier.is_empty() || odds == 0.0 {
+            return Some(own);
+        }
+        let law = own.scattered()?;
+        let excess = variance / (mean * (1.0 + mean * dispersion)) - 1.0;
+        let a = if excess.is_finite() {
+            1.0 + (law.r + 1.0) / excess.max(1e-15)
+        } else {
+            law.a.min(1.0)
+        };
+        let odds = Wide::Value(law.r / a);
+        Some(OneStep { size: Wide::Value(mean.max(f64::MIN_POSITIVE)) / odds, odds, dispersion })
+    }
+
+    /// Whether the count is negative binomial given the rate.
+    pub(super) fn is_scattered(&self) -> bool {
+        self.last.law(self.shape).scattered().is_some()
     }
 
     /// −ln P(Y = 0).

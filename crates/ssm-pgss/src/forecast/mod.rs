@@ -12,7 +12,7 @@ use ndarray::{Array1, Array2};
 use ssm_core::distribution::Distribution;
 use ssm_core::internal::{allocate, check, parallel};
 use ssm_core::rand::{Rng, RngCore};
-use ssm_core::{Predictive, Result};
+use ssm_core::{Error, Result};
 
 use crate::filter::Track;
 use crate::step::Position;
@@ -24,6 +24,10 @@ use generating_function::{Ahead, GeneratingFunction};
 /// Index 0 is one step ahead. Under steady conditions the mean never changes, the variance grows
 /// without limit, and the probability of zero tends to 1 (Irie and Aktekin 2025).
 /// [`collapse`](Self::collapse) says when that begins to matter.
+///
+/// Negative binomial counts have an exact mean, variance and paths, and an exact distribution one step
+/// ahead or at a discount of 1. Otherwise theirs is the beta negative binomial with those moments. A
+/// season that the fit never saw has NaN for every summary.
 ///
 /// Moments take a fixed time for each step. Any other summary takes time in proportion to the
 /// steps ahead, so over the whole horizon to its square.
@@ -68,9 +72,12 @@ impl Forecast {
     /// The whole distribution `index + 1` steps ahead.
     ///
     /// # Errors
-    /// If `index` is not below the horizon.
+    /// If `index` is not below the horizon, or is in a season that the fit never saw.
     pub fn distribution(&self, index: usize) -> Result<Prediction> {
         check::count("index", index, 0, self.horizon() - 1)?;
+        if self.moments(index).0.is_nan() {
+            return Err(Error::undefined("the forecast", "the fit saw no count in this season"));
+        }
         Ok(Prediction { forecast: self.clone(), index })
     }
 
@@ -95,8 +102,7 @@ impl Forecast {
     /// # Errors
     /// As for [`mean`](Self::mean).
     pub fn probability_of_zero(&self) -> Result<Array1<f64>> {
-        let at = |index| Ok(self.distribution(index)?.density(0.0));
-        parallel::map((0..self.horizon()).collect(), at).into_iter().collect()
+        self.at_each_step(&|law| Ok(law.density(0.0)))
     }
 
     /// The quantile `p` at each step.
@@ -104,7 +110,8 @@ impl Forecast {
     /// # Errors
     /// If `p` is not from 0 to 1.
     pub fn quantile(&self, p: f64) -> Result<Array1<f64>> {
-        Predictive::quantile(self, p)
+        check::probability("the probability", p)?;
+        self.at_each_step(&|law| law.quantile(p))
     }
 
     /// The lower and the upper ends of the equal-tailed interval at each step. It covers at least
@@ -113,7 +120,8 @@ impl Forecast {
     /// # Errors
     /// If `level` is not strictly between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<(Array1<f64>, Array1<f64>)> {
-        Predictive::interval(self, level)
+        let tail = 0.5 * (1.0 - check::level(level)?);
+        Ok((self.quantile(tail)?, self.at_each_step(&|law| law.upper_quantile(tail))?))
     }
 
     /// The index of the first step whose interval is shaped by the collapse toward zero, if any.
@@ -130,6 +138,9 @@ impl Forecast {
             let [mut zero, mut more, mut steady_zero, mut steady_more] = [0.0; 4];
             for (ln_weight, future) in self.parts.iter() {
                 let (weight, law) = (ln_weight.exp(), future.ahead(index));
+                if law.is_scattered() {
+                    return false;
+                }
                 let size = future.steady_size();
                 let steady = size * (law.mean() / size).ln_1p();
                 let surprise = law.surprise_of_zero().value();
@@ -196,8 +207,18 @@ impl Forecast {
     ) -> Result<Array1<f64>> {
         check::positive("draws", draws as f64)?;
         let mut totals: Vec<f64> = allocate::room("draws", draws, 1)?;
-        totals.extend((0..draws).map(|_| self.draw_part(&mut rng).path(&mut rng).sum::<f64>()));
+        totals.extend((0..draws).map(|_| {
+            self.draw_part(&mut rng).path(&mut rng).filter(|count| !count.is_nan()).sum::<f64>()
+        }));
         Ok(totals.into())
+    }
+
+    fn at_each_step(
+        &self,
+        summary: &(dyn Fn(Prediction) -> Result<f64> + Sync),
+    ) -> Result<Array1<f64>> {
+        let at = |index| self.distribution(index).map_or(Ok(f64::NAN), summary);
+        parallel::map((0..self.horizon()).collect(), at).into_iter().collect()
     }
 
     fn laws(&self, index: usize) -> impl Iterator<Item = (f64, Ahead<'_>)> {

@@ -40,6 +40,14 @@ fn a_constant_rate_and_a_dummy_give_the_ratio_of_two_poisson_means() {
 }
 
 #[test]
+fn the_first_count_above_zero_tells_of_its_own_dummy() {
+    let counts = [0.0, 3.0, 2.0, 1.0, 0.0, 1.0, 0.0, 2.0];
+    let dummy = [0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0];
+    let fit = PoissonGamma::new().discount(1.0).fit(Counts::new(&counts).regressor("x", &dummy));
+    assert_abs_diff_eq!(estimate(&fit.unwrap(), "x").0, (5.0 / 6.0f64).ln(), epsilon = 1e-5);
+}
+
+#[test]
 fn standard_errors_are_those_of_the_likelihood_by_differences() {
     for level in [0.7, 20.0, 1e9] {
         let (mut counts, x) = wandering(5, 200, level, 0.1);
@@ -158,13 +166,18 @@ fn a_prior_scores_every_count() {
 }
 
 #[test]
-fn a_day_with_only_zeros_is_a_boundary_as_a_season_and_degenerate_as_a_dummy() {
+fn a_day_with_only_zeros_is_near_zero_as_a_season_and_degenerate_as_a_dummy() {
     let closed: Vec<f64> = (0..107).map(|t| f64::from(t % 7 == 6)).collect();
     let open: Vec<f64> = closed.iter().map(|closed| 1.0 - closed).collect();
     let counts: Vec<f64> = earthquakes().iter().zip(&open).map(|(y, open)| y * open).collect();
     let fit = PoissonGamma::new().seasonal(7).fit(&counts).unwrap();
-    assert_eq!((fit.status(), fit.model().seasonal()[6]), (FitStatus::Boundary, 0.0));
-    assert!(fit.to_string().contains("seasonal[6] is 0") && estimate(&fit, "seasonal[0]").1 > 0.0);
+    assert!(
+        fit.status() == FitStatus::Converged && (1e-4..1e-2).contains(&fit.model().seasonal()[6])
+    );
+    assert!(
+        fit.to_string().contains("seasonal[6], has only zeros")
+            && estimate(&fit, "seasonal[0]").1 > 0.0
+    );
 
     let fit = PoissonGamma::new().fit(Counts::new(&counts).regressor("closed", &closed)).unwrap();
     assert_eq!((fit.status(), fit.aic()), (FitStatus::Degenerate, None));

@@ -97,14 +97,33 @@ fn the_units_of_exposures_and_regressors_do_not_matter() {
 fn data_that_cannot_be_fitted_get_an_error_that_names_the_cause() {
     for (counts, cause) in [
         (&[][..], "too few observations"),
-        (&[3.0], "3 needed, 1 present"),
         (&[NAN; 9], "0 present"),
         (&[1.0, f64::INFINITY, 2.0], "index 1 must be a whole number"),
-        (&[3.0; 9], "constant"),
-        (&[0.0; 9], "needs a count above zero"),
-        (&[0.0, 4.0, 0.0, 0.0, 0.0], "only one count is above zero"),
     ] {
         assert_says(PoissonGamma::new().fit(counts), cause);
+    }
+}
+
+#[test]
+fn counts_that_are_constant_or_too_few_get_a_constant_rate() {
+    for (counts, status, mean) in [
+        (&[3.0][..], FitStatus::TooLittleData, 3.0),
+        (&[3.0; 9], FitStatus::Exact, 3.0),
+        (&[0.0; 9], FitStatus::Exact, 1.0 / 30.0),
+        (&[0.0, 4.0, 0.0, 0.0, 0.0], FitStatus::TooLittleData, 0.8),
+        (&[4.0, 5.0, 6.0], FitStatus::TooLittleData, 5.0),
+    ] {
+        for season in [4, usize::MAX] {
+            let fit =
+                PoissonGamma::new().seasonal(season).select_family(counts).unwrap().into_chosen();
+            assert_eq!(fit.status(), status);
+            assert_relative_eq!(
+                fit.forecast(1).unwrap().mean().unwrap()[0],
+                mean,
+                max_relative = 1e-12
+            );
+            assert!(fit.into_filter().update(7.0).unwrap() > -40.0);
+        }
     }
 }
 

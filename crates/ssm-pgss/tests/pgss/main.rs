@@ -5,6 +5,7 @@ mod fitting;
 mod forecasts;
 mod hard_cases;
 mod memory;
+mod negative_binomial;
 mod posterior;
 mod reference;
 mod refusals;

@@ -26,7 +26,7 @@ fn bad_parameters() {
     assert_says(model().forecast(&COUNTS, usize::MAX), "fit in memory");
     assert_says(model().sample_paths(&COUNTS, usize::MAX, &mut stream(1, 0)), "fit in memory");
     assert_says(PoissonGamma::new().seasonal(1).fit(&COUNTS), "the seasonal period");
-    assert_says(PoissonGamma::new().seasonal(usize::MAX).fit(&COUNTS), "too few observations");
+    assert_says(model().with_dispersion(-1.0), "dispersion");
 }
 
 #[test]
@@ -43,18 +43,34 @@ fn bad_data() {
         (data().discounts(&[NAN, 0.5, 0.5, 0.5, 0.5, 0.5]), "every step has its own"),
         (data().regressor("x", &[0.0, NAN, 0.0, 2.0, 1.0, 3.0]), "x[1] must be finite"),
         (data().regressor("x", &x).regressor("x", &x), "\"x\" is used twice"),
-        (data().regressor("ones", &[1.0; 6]), "\"ones\" is undefined: it cannot be told"),
-        (
-            data().regressor("x", &x).regressor("y", x.map(|x| 3.0 - x).to_vec()),
-            "\"y\" is undefined",
-        ),
     ] {
         assert_says(PoissonGamma::new().fit(data), cause);
     }
+}
+
+#[test]
+fn what_the_counts_cannot_tell_is_left_out() {
+    let (x, counts) = ([0.0, 1.0, 0.0, 2.0, 1.0, 3.0], [3.0, 1.0, 2.0, 6.0, 4.0, 9.0]);
+    let plain = PoissonGamma::new().fit(Counts::new(&counts).regressor("x", &x)).unwrap();
+    for other in [[1.0; 6], x.map(|x| 3.0 - x)] {
+        let fit = PoissonGamma::new()
+            .fit(Counts::new(&counts).regressor("x", &x).regressor("y", &other))
+            .unwrap();
+        assert_eq!((fit.aic(), fit.model().coefficients()[1].value), (plain.aic(), 0.0));
+        assert!(fit.to_string().contains("\"y\" is left out"));
+    }
     let every_other = [3.0, NAN, 2.0, NAN, 4.0, NAN, 7.0, NAN, 1.0];
-    assert_says(PoissonGamma::new().seasonal(2).fit(&every_other), "seasonal[1] is undefined");
-    let odd = data().regressor("odd", &[0.0, 1.0, 0.0, 1.0, 0.0, 1.0]);
-    assert_says(PoissonGamma::new().seasonal(2).fit(odd), "\"odd\" is undefined");
+    let forecast = PoissonGamma::new()
+        .seasonal(2)
+        .discount(1.0)
+        .fit(&every_other)
+        .unwrap()
+        .forecast(2)
+        .unwrap();
+    assert!(
+        forecast.mean().unwrap()[0].is_nan() && (forecast.mean().unwrap()[1] - 3.4).abs() < 1e-12
+    );
+    assert_says(forecast.distribution(0), "no count in this season");
 }
 
 #[test]

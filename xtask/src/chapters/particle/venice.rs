@@ -61,7 +61,7 @@ pub(super) fn item(effort: Effort) -> Result<Item> {
     );
     item = item.table(
         "venice-smoothness",
-        "The default values of ν². A small one makes the trend nearly straight.",
+        "The default values of ν². A small one makes the trend nearly straight, and zero is a level location.",
         table,
     );
     item = best

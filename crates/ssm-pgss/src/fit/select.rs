@@ -1,0 +1,75 @@
+//! Choosing between Poisson and negative binomial counts.
+
+use std::fmt;
+
+use ssm_core::{Candidate, Comparison, Result};
+
+use super::{Fit, PoissonGamma};
+use crate::Counts;
+
+/// The negative binomial must be this much lower in AIC, since more of the Poisson model is exact.
+const DECISIVE: f64 = 10.0;
+
+/// The outcome of [`PoissonGamma::select_family`]. `Display` prints the table and the choice.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    chosen: Fit,
+    comparison: Comparison,
+}
+
+impl Selection {
+    /// The chosen fit.
+    pub fn chosen(&self) -> &Fit {
+        &self.chosen
+    }
+
+    /// The chosen fit, by value.
+    pub fn into_chosen(self) -> Fit {
+        self.chosen
+    }
+
+    /// The Poisson fit, and then the negative binomial one unless the counts are too few or constant.
+    pub fn comparison(&self) -> &Comparison {
+        &self.comparison
+    }
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}chosen: {}", self.comparison, self.chosen.summary.model)
+    }
+}
+
+impl PoissonGamma {
+    /// Fits Poisson and [negative binomial](Self::negative_binomial) counts, and takes the second if
+    /// its AIC is lower by more than 10. Use it for counts that may be overdispersed.
+    ///
+    /// ```
+    /// let orders = [0.0, 44.0, 0.0, 0.0, 0.0, 35.0, 0.0, 0.0, 38.0, 45.0, 0.0, 0.0, 16.0, 0.0, 0.0, 0.0];
+    /// let fit = ssm_pgss::PoissonGamma::new().select_family(&orders.repeat(3))?.into_chosen();
+    /// assert!(fit.model().dispersion() > 1.0);
+    /// assert!((fit.forecast(1)?.mean()?[0] - 11.125).abs() < 1e-6);
+    /// # Ok::<(), ssm_pgss::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`fit`](Self::fit).
+    pub fn select_family<'a>(&self, data: impl Into<Counts<'a>>) -> Result<Selection> {
+        let data = data.into();
+        let poisson = Self { has_dispersion: false, ..self.clone() }.fit(&data)?;
+        let mut candidates =
+            vec![Candidate::new(&poisson.summary.model, Ok(poisson.summary.clone()))];
+        let Some(bar) = poisson.aic().map(|aic| aic - DECISIVE) else {
+            return Ok(Selection { chosen: poisson, comparison: Comparison::new(candidates)? });
+        };
+        let scattered = self.clone().negative_binomial();
+        let other = scattered.fit(&data);
+        let summary = other.as_ref().map(|fit| fit.summary.clone()).map_err(Clone::clone);
+        candidates.push(Candidate::new(scattered.to_string(), summary));
+        let chosen = other.ok().filter(|fit| fit.aic().is_some_and(|aic| aic < bar));
+        Ok(Selection {
+            chosen: chosen.unwrap_or(poisson),
+            comparison: Comparison::new(candidates)?,
+        })
+    }
+}
