@@ -90,7 +90,7 @@ impl Analysis {
         let names: Vec<String> = series.regressors().map(|(name, _)| name.into()).collect();
         let fitted = family.fit(&series, &data::history(&series, &names)?, context);
         let Estimated {
-            summary,
+            mut summary,
             state,
             residuals,
             correlation_terms,
@@ -101,11 +101,21 @@ impl Analysis {
         } = fitted.map_err(|error| locate(error, &series, 0))?;
         let checks =
             Checks::new(&residuals, correlation_terms, context.options.seed, series.season());
+        for (words, remedy) in family.mentions() {
+            let named = format!(" ({})", remedy.worded(context.options.wording));
+            summary
+                .warnings
+                .iter_mut()
+                .filter(|text| text.contains(words))
+                .for_each(|text| *text += &named);
+        }
+        let is_explained =
+            |step| left_out.contains(&step) || state.has_regime_for(series.values()[0][step]);
         // The residuals of such fits say nothing, and their own warnings say why.
         let is_scant = matches!(summary.status, FitStatus::Exact | FitStatus::TooLittleData);
         let is_checked = !is_scant && state.steps_are_periods();
         let mut doubts = if is_checked {
-            checks.warnings(&series, family, &left_out, context.options)
+            checks.warnings(&series, family, &is_explained, context.options)
         } else {
             Vec::new()
         };
@@ -143,21 +153,22 @@ impl Analysis {
         options: &Options,
     ) -> Self {
         let (series, forecast) = (&self.series, &self.forecast);
-        if !self.state.steps_are_periods() || forecast.mean.is_empty() {
+        if forecast.mean.is_empty() {
             return self;
         }
         let mut values = Cow::from(&series.values()[0][..series.steps()]);
         left_out.iter().for_each(|&step| values.to_mut()[step] = f64::NAN);
-        if options.log {
-            values.to_mut().iter_mut().for_each(|value| *value = value.exp());
-        }
+
         // A forecast may rightly leave the past behind when its conditions do.
-        let is_comparable = !data::has_conditions(series);
+        let is_comparable = !data::has_conditions(series) && self.state.steps_are_periods();
         let is_exact = self.summary.status == FitStatus::Exact;
         let season = family.season().or(series.season());
-        let far = is_comparable
-            .then(|| against_benchmarks((series, &values), season, forecast, family, is_exact));
-        for doubt in far.flatten().into_iter().chain(below_zero(&values, forecast)) {
+        let far = is_comparable.then(|| {
+            against_benchmarks((series, &values), season, forecast, family, (is_exact, options.log))
+        });
+        for doubt in
+            far.flatten().into_iter().chain(below_zero(&values, forecast).filter(|_| !options.log))
+        {
             self.summary.warnings.push(doubt.worded(options.wording));
             self.forecast.warnings.push(doubt.worded(options.wording));
         }

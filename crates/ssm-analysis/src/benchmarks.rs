@@ -90,11 +90,15 @@ pub(crate) fn against_benchmarks(
     season: Option<usize>,
     forecast: &Forecast,
     family: &dyn Family,
-    is_exact: bool,
+    (is_exact, log): (bool, bool),
 ) -> Option<Message> {
     let own = forecast.mean.iter().zip(&forecast.band.centre).take(STEPS);
-    let own: Vec<f64> =
-        own.map(|(&mean, &median)| if mean.is_finite() { mean } else { median }).collect();
+    let centre = |(&mean, &median): (&f64, &f64)| match log {
+        true => median.ln(),
+        false if mean.is_finite() => mean,
+        false => median,
+    };
+    let own: Vec<f64> = own.map(centre).collect();
     let range = Extent::of(values).map(|extent| extent.most - extent.least).ok()?;
     let doubt = |from: usize, far: f64, when: Message| {
         let (method, usual, simple) = best_method(&values[from..], season, own.len())?;
@@ -106,8 +110,14 @@ pub(crate) fn against_benchmarks(
         let allowed = far * usual.size * growth.sqrt();
         let gap = |index: &usize| (own[*index] - simple[*index]).abs().max(0.0);
         let worst = (0..own.len()).max_by(|a, b| gap(a).total_cmp(&gap(b)))?;
-        let [theirs, ours] = [simple[worst], own[worst]].map(|value| rounded(value, gap(&worst)));
+        let [theirs, ours] =
+            [simple[worst], own[worst]].map(|value| if log { value.exp() } else { value });
+        let [theirs, ours] = [theirs, ours].map(|value| rounded(value, (theirs - ours).abs()));
         let record = match usual.size > 1e-6 * range {
+            true if log => format!(
+                "to within about {}%",
+                rounded(100.0 * usual.size.exp_m1(), 100.0 * usual.size)
+            ),
             true => format!("to within about {}", rounded(usual.size, usual.size)),
             false => "exactly".into(),
         };
@@ -158,8 +168,10 @@ fn best_method(
     let earlier = &earlier
         [earlier.partition_point(|past| 3.0 * past.count < now.count.min(ORIGINS as f64) - 1.0)..];
     let methods = [Benchmark::Mean, Benchmark::LastValue, Benchmark::Drift];
-    let scored =
-        methods.into_iter().chain(season.map(Benchmark::LastSeason)).filter_map(|method| {
+    let scored = methods
+        .into_iter()
+        .chain(season.filter(|season| 2 * season <= values.len()).map(Benchmark::LastSeason))
+        .filter_map(|method| {
             let errors = earlier.iter().flat_map(|past| {
                 let ahead = past.origin..values.len().min(past.origin + steps);
                 ahead.map(|step| {
@@ -168,7 +180,24 @@ fn best_method(
             });
             Some((method, Errors::of(errors).filter(|errors| errors.count >= 3.0)?))
         });
-    let (method, errors) = scored.min_by(|a, b| a.1.size.total_cmp(&b.1.size))?;
+    // To claim a season takes a clear lead.
+    let handicapped = |(method, errors): &(Benchmark, Errors)| match method {
+        Benchmark::LastSeason(_) => 1.5 * errors.size,
+        _ => errors.size,
+    };
+    let (method, mut errors) = scored.min_by(|a, b| handicapped(a).total_cmp(&handicapped(b)))?;
+    // On a series that grows ever faster, the drift's latest errors are far above its average one.
+    if let Some(past) = earlier
+        .iter()
+        .find(|past| past.origin + steps.min(values.len() / 2) >= values.len())
+        .filter(|_| method == Benchmark::Drift)
+    {
+        let latest = (past.origin..values.len())
+            .map(|step| (1, values[step] - method.forecast(past, values, step)));
+        let latest =
+            Errors::of(latest).map(|latest| latest.size).filter(|&size| size > 1.5 * errors.size);
+        errors.size = latest.unwrap_or(errors.size);
+    }
     Some((
         method,
         errors,

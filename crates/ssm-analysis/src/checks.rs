@@ -83,16 +83,18 @@ impl Checks {
         &self,
         series: &TimeSeries,
         family: &dyn Family,
-        left_out: &[usize],
+        is_explained: &dyn Fn(usize) -> bool,
         options: &Options,
     ) -> Vec<Message> {
         let values = &series.values()[0][..self.residuals.len()];
         let mut far = outliers(&self.residuals, values);
+        // A first residual is large if the model's start is poor.
+        far.retain(|&step| (step > 0 || self.residuals[0].is_nan()) && !is_explained(step));
         // A model with many terms can bend to a spike, and spread its error over the other steps.
         if let (true, Some(Break::Spike(step))) =
             (far.is_empty() && !has_conditions(series), only_break(values))
         {
-            far.extend(Some(step).filter(|step| !left_out.contains(step)));
+            far.extend(Some(step).filter(|&step| !is_explained(step)));
         }
         let shape = match far.is_empty() {
             true => self.misses(series, family, options),

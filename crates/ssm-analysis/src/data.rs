@@ -128,5 +128,7 @@ pub(crate) fn locate(error: Error, series: &TimeSeries, origin: usize) -> Error 
         None => return error,
     };
     let fault = cause.to_string().replace(&format!(" at index {index}"), "");
+    // Only a Rust program can call that.
+    let fault = fault.replace(", or let `adapted_to` choose them", "");
     Error::new(error.kind().clone(), message!(place, ": {fault}"))
 }

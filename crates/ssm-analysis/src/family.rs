@@ -52,6 +52,11 @@ pub(crate) trait Family: Sync {
         }
     }
 
+    /// Words in the warnings of its crate, each with the setting that does what they advise.
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        Vec::new()
+    }
+
     /// What allows for values that are far out and real.
     fn outlier_advice(&self) -> Message {
         message!(set_to("model", "trend"), " ", set("outliers"), " allows for jumps and outliers")
@@ -166,6 +171,11 @@ pub(crate) trait Live: OnlineFilter + Send + Sync {
     /// The median and the interval of the next step's value.
     fn next_step(&self, step: &Steps, level: f64) -> Result<[f64; 3]> {
         Ok(Band::of(&*self.forecast(step)?, level)?.at(0))
+    }
+
+    /// Whether `value` is usual in some regime, so that only its timing can have been a surprise.
+    fn has_regime_for(&self, _value: f64) -> bool {
+        false
     }
 
     /// Brings up to date any estimates that are part of the state.

@@ -133,8 +133,8 @@ impl ModelFlags for Trend {
 
 #[derive(Args, Debug)]
 pub(crate) struct Hmm {
-    /// The law of the values in each state [default: poisson for counts that average 50 or less, or
-    /// else gaussian]
+    /// The law of the values in each state [default: poisson for counts that average 50 or less and
+    /// scatter as counts do, or else gaussian]
     #[arg(long, value_parser = one_of::<Emission>(emissions()))]
     family: Option<Emission>,
     /// The number of states, or a range of them to compare

@@ -2,15 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use ssm_core::distribution::{Distribution, Normal};
+
 use ssm_core::{Criterion, Steps};
 use ssm_kalman::Fit;
 use ssm_table::internal::set;
-use ssm_table::{TimeSeries, message};
+use ssm_table::{Message, TimeSeries, message};
 
 use super::linear::{self, Linear};
 use super::shape::{ArimaShape, Shape};
-use crate::answers::{Band, InSample, Ranking};
+use crate::answers::Ranking;
 use crate::family::{Context, Estimated, Family, State, Stored, Takes};
 use crate::{Error, ErrorKind, Options, Result, limits};
 
@@ -127,22 +127,17 @@ impl Family for Arima {
         let shape = ArimaShape::of(&fit, regressors);
 
         let (mut fitted, filtered) = linear::estimated(fit, Shape::Arima(shape), steps, context)?;
-        if let Some(filtered) = filtered {
-            let z = Normal::new(0.0, 1.0)?.interval(context.options.level)?.1;
-            let mean = filtered.predictions.means.column(0).to_owned();
-            let reach = filtered.predictions.variances().column(0).sqrt() * z;
-            fitted.in_sample = Some(InSample {
-                label: "One-step forecast",
-                fitted: Band::new(mean.clone(), (&mean - &reach, &mean + &reach)),
-                residuals: filtered.standardized_innovations.into_iter().collect(),
-                states: Vec::new(),
-            });
-        }
+        fitted.in_sample =
+            filtered.map(|filtered| linear::one_step(filtered, options)).transpose()?;
         Ok(Estimated { ranking, ..fitted })
     }
 
     fn season(&self) -> Option<usize> {
         self.season
+    }
+
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        vec![("the series may need", set("order"))]
     }
 
     fn lacks_season(&self) -> bool {

@@ -106,6 +106,11 @@ impl Family for Counts {
                 Some(InSample { states, ..InSample::new("Smoothed mean", mean, &residuals) });
         }
         let mut summary = fit.summary().clone();
+        // The table of estimates says as much.
+        summary.warnings.retain(|warning| !warning.starts_with("the discount is 1"));
+        if summary.estimate("dispersion").is_none() && fit.model().dispersion() > 0.0 {
+            summary.estimates.push(ssm_core::Estimate::new("dispersion", fit.model().dispersion()));
+        }
         if summary.estimate("discount").is_none() {
             summary
                 .estimates
@@ -116,6 +121,13 @@ impl Family for Counts {
             ranking,
             ..Estimated::new(summary, fit.into_filter(), residuals)
         })
+    }
+
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        vec![
+            ("the negative binomial family", set_to("family", "negative-binomial")),
+            ("exposure of zero", set("exposure")),
+        ]
     }
 
     fn is_of_counts(&self, _: &TimeSeries) -> bool {

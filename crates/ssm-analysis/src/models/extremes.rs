@@ -136,17 +136,6 @@ impl Family for Extremes {
             .fit(&rows)?;
         let (mut summary, model) =
             (selection.chosen().summary().clone(), selection.chosen().model());
-        let mentions = [("end of those tried", "slope_variances"), ("more particles", "particles")];
-        for warning in &mut summary.warnings {
-            for (_, setting) in mentions
-                .iter()
-                .filter(|(words, _)| warning.contains(words))
-                .take(1)
-                .collect::<Vec<_>>()
-            {
-                *warning += &message!(" (", set(setting), ")").worded(context.options.wording);
-            }
-        }
         let particles =
             Particles::new(FOR_FILTER * self.particles).auxiliary().seed(context.options.seed);
         let mut live = particles.into_filter(model.clone())?;
@@ -197,6 +186,10 @@ impl Family for Extremes {
             in_sample,
             ..Estimated::new(summary, Filter(live), residuals)
         })
+    }
+
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        vec![("end of those tried", set("slope_variances")), ("more particles", set("particles"))]
     }
 
     fn outlier_advice(&self) -> Message {

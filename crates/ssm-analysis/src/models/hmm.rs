@@ -10,7 +10,7 @@ use ssm_core::distribution::{Distribution, Gamma, NegativeBinomial, Normal, Pois
 use ssm_core::{Criterion, PseudoResidual, Steps};
 use ssm_hmm::emission::Estimable;
 use ssm_hmm::{ChainKind, Filter, Specification};
-use ssm_table::internal::set;
+use ssm_table::internal::{set, set_to};
 use ssm_table::{Message, TimeSeries, message};
 
 use crate::answers::{Band, Curve, InSample, Ranking};
@@ -27,8 +27,8 @@ const LARGEST_POISSON_MEAN: f64 = 50.0;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Hmm {
-    /// The law of the values in each state. `None` takes Poisson for counts that average 50 or less,
-    /// or else Gaussian.
+    /// The law of the values in each state. `None` takes Poisson for counts that average 50 or less
+    /// and are not far steadier than Poisson counts, or else Gaussian.
     pub family: Option<Emission>,
     /// The numbers of states to compare. The default is 1 to 4. In JSON it is a number or a pair.
     #[serde(deserialize_with = "one_or_range")]
@@ -162,10 +162,15 @@ impl Family for Hmm {
         let are_small_counts = || {
             present().all(|&value| value >= 0.0 && value.fract() == 0.0)
                 && present().sum::<f64>() <= LARGEST_POISSON_MEAN * present().count() as f64
+                && !is_too_steady(present())
         };
         self.family.map_or_else(are_small_counts, |it| {
             matches!(it, Emission::Poisson | Emission::NegativeBinomial)
         })
+    }
+
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        vec![("try fewer states", set("states")), ("with a free start", set_to("chain", "free"))]
     }
 
     fn outlier_advice(&self) -> Message {
@@ -217,6 +222,8 @@ impl Hmm {
             // The crate's own warning, which comes first, knows only their indices.
             summary.warnings[0] = named.worded(context.options.wording);
         }
+        // That is a detail of the search, and says nothing against its result.
+        summary.warnings.retain(|warning| !warning.contains("starts collapsed"));
         let values = &*values;
         let checked =
             if context.wants_detail { values } else { &values[..values.len().min(CHECKED_STEPS)] };
@@ -240,6 +247,14 @@ impl Hmm {
         }
         Ok(fitted)
     }
+}
+
+/// Whether neighbours differ far less than Poisson counts would, as the readings of a thermometer do.
+fn is_too_steady<'a>(counts: impl Iterator<Item = &'a f64> + Clone) -> bool {
+    // Each of these is about chi-square with one degree of freedom. The cap allows for changes of state.
+    let pairs = counts.clone().zip(counts.skip(1)).filter(|(a, b)| *a + *b > 0.0);
+    let scores: Vec<f64> = pairs.map(|(a, b)| ((a - b).powi(2) / (a + b)).min(4.0)).collect();
+    scores.len() >= 20 && scores.iter().sum::<f64>() < scores.len() as f64 / 3.0
 }
 
 fn decoded<E: Offered>(
@@ -276,5 +291,11 @@ impl<E: Offered> Live for Filter<E> {
     fn explanation(&self) -> &'static str {
         "At each step the series is in one of a few hidden states, numbered from the lowest \
          mean. Each transition[i, j] is the probability that state i is followed by state j."
+    }
+
+    fn has_regime_for(&self, value: f64) -> bool {
+        let (laws, is_usual) =
+            (self.model().emissions(), |law| PseudoResidual::new(law, value).normal().abs() < 3.5);
+        laws.len() > 1 && laws.iter().any(is_usual)
     }
 }

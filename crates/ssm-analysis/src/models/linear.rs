@@ -2,12 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use ssm_core::distribution::{Distribution, Normal};
 use ssm_core::internal::check;
 use ssm_core::{FitSummary, OnlineFilter, Predictive, PseudoResidual, Steps};
 use ssm_kalman::{Filter, Filtered, Fit};
 use ssm_table::message;
 
 use super::shape::{ArimaShape, Shape};
+use crate::answers::{Band, InSample};
 use crate::checks::CHECKED_STEPS;
 use crate::family::{Context, Estimated, Live, Stored, Takes};
 use crate::{Options, Result, limits};
@@ -79,6 +81,19 @@ pub(super) fn estimated<D>(
     let mut linear = Linear { shape, parameters, regressors, filter: fit.into_filter() };
     linear.forget_regressors()?;
     Ok((Estimated { correlation_terms, ..Estimated::new(summary, linear, residuals) }, filtered))
+}
+
+/// The one-step forecast at each step.
+pub(super) fn one_step(filtered: Filtered, options: &Options) -> Result<InSample> {
+    let z = Normal::new(0.0, 1.0)?.interval(options.level)?.1;
+    let mean = filtered.predictions.means.column(0).to_owned();
+    let reach = filtered.predictions.variances().column(0).sqrt() * z;
+    Ok(InSample {
+        label: "One-step forecast",
+        fitted: Band::new(mean.clone(), (&mean - &reach, &mean + &reach)),
+        residuals: filtered.standardized_innovations.into_iter().collect(),
+        states: Vec::new(),
+    })
 }
 
 impl Linear {

@@ -4,12 +4,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use ssm_core::Steps;
 use ssm_kalman::Component;
-use ssm_table::TimeSeries;
+use ssm_table::internal::set_to;
+use ssm_table::{Message, TimeSeries, message};
 
 use super::linear::{self, Linear};
 pub use super::shape::TrendKind;
 use super::shape::{Shape, StructuralShape};
 use crate::answers::{Band, Curve, InSample};
+use crate::benchmarks::Benchmark;
 use crate::family::{Context, Estimated, Family, State, Stored, Takes};
 use crate::{Options, Result, limits};
 
@@ -53,11 +55,21 @@ impl Family for Structural {
         let trend = if has("slope_variance") { self.trend } else { TrendKind::Level };
         let shape =
             StructuralShape { trend, season: self.season.filter(|_| has("seasonal_variance")) };
-        let components =
-            context.wants_detail.then(|| fit.components(steps.values())).transpose()?;
+        let components = context.wants_detail.then(|| fit.components(steps.values()));
         let (mut fitted, filtered) =
             linear::estimated(fit, Shape::Structural(shape), steps, context)?;
         if let Some((components, filtered)) = components.zip(filtered) {
+            let components = match components {
+                Err(ssm_core::Error::Undefined { .. }) if self.season.is_some() => {
+                    let warning = "some season has no value, so the level cannot be told from the seasonal; the fitted values are one-step forecasts";
+                    fitted.summary.warnings.push(warning.into());
+                    return Ok(Estimated {
+                        in_sample: Some(linear::one_step(filtered, options)?),
+                        ..fitted
+                    });
+                }
+                components => components?,
+            };
             let band = |part: &Component| -> Result<Band> {
                 Ok(Band::new(part.mean.clone(), part.interval(options.level)?))
             };
@@ -76,6 +88,20 @@ impl Family for Structural {
 
     fn season(&self) -> Option<usize> {
         self.season
+    }
+
+    fn advice(&self, method: Benchmark) -> Message {
+        match method {
+            Benchmark::Drift if self.trend != TrendKind::Level => {
+                message!("the model extends the latest slope")
+            }
+            Benchmark::Drift => message!("try ", set_to("trend", "linear")),
+            Benchmark::LastSeason(season) if self.season.is_none() => {
+                message!("try ", set_to("season", season))
+            }
+            Benchmark::LastSeason(_) => message!("the model extends the latest trend"),
+            _ => method.usual_advice(),
+        }
     }
 
     fn lacks_season(&self) -> bool {

@@ -157,6 +157,10 @@ impl Family for Trend {
         }
     }
 
+    fn mentions(&self) -> Vec<(&'static str, Message)> {
+        vec![("set narrower cells", set("cell_width"))]
+    }
+
     fn outlier_advice(&self) -> Message {
         match self.outliers {
             true => message!("take the intervals as too narrow for such values"),

@@ -87,6 +87,21 @@ fn a_model_of_an_exact_series_takes_in_values_that_differ() {
 }
 
 #[test]
+fn one_row_is_given_no_spacing_that_it_does_not_show() {
+    let folder = Folder::new();
+    folder.write("quarter.csv", "date,y\n2023-Q2,5\n");
+    assert_eq!(folder.json("arima quarter.csv")["forecast"][0]["time"], "2023-Q3");
+    folder.write("day.csv", "date,y\n2023-01-04,5\n");
+    folder.write("later.csv", "date,y\n2023-01-05,7\n2023-01-06,6\n");
+    assert!(folder.json("counts day.csv --save model.json")["forecast"][0]["time"].is_null());
+    assert_abs_diff_eq!(
+        at(&folder.json("update model.json later.csv"), 1, "mean"),
+        6.0,
+        epsilon = 1e-12
+    );
+}
+
+#[test]
 fn the_search_keeps_a_short_season_and_passes_over_what_is_too_large() {
     // R's auto.arima gives 290.5.
     assert_abs_diff_eq!(
@@ -120,7 +135,10 @@ fn lumpy_demand_gets_the_negative_binomial() {
     assert_eq!(json["model"], "negative binomial-beta");
     assert_abs_diff_eq!(at(&json, 1, "mean"), 816.0 / 104.0, epsilon = 1e-9);
     assert!(at(&json, 1, "lower") == 0.0 && at(&json, 1, "upper") >= 44.0);
-    assert_warns(&fit("counts lumpy --family poisson"), "scatter more widely");
+    assert_warns(
+        &fit("counts lumpy --family poisson"),
+        "allows for that (--family negative-binomial)",
+    );
     let folder = Folder::new();
     assert_eq!(
         folder.json("counts @coal_disasters.csv"),
@@ -174,6 +192,28 @@ fn a_sensor_that_is_off_or_glitches_keeps_its_regimes() {
 }
 
 #[test]
+fn whole_readings_are_not_taken_for_counts_and_closed_days_do_not_stop_the_output() {
+    let folder = Folder::new();
+    folder.write(
+        "in.csv",
+        format!("y\n{}{}", "20\n21\n20\n19\n20\n".repeat(6), "24\n25\n24\n23\n24\n".repeat(6)),
+    );
+    let json = folder.json("hmm in.csv --states 1..2");
+    assert_abs_diff_eq!(number(&json, "/parameters/mean[1]"), 24.0, epsilon = 1e-3);
+
+    let day = |t: usize| {
+        if t % 7 > 4 {
+            format!("{t},\n")
+        } else {
+            format!("{t},{}\n", 50 + 3 * (t % 7) + t * t % 5)
+        }
+    };
+    folder.write("in.csv", format!("t,y\n{}", (0..40).map(day).collect::<String>()));
+    folder.text("structural in.csv --season 7 --output out.csv --report r.html");
+    assert!((folder.column("out.csv", "fitted")[39] - 64.0).abs() < 4.0);
+}
+
+#[test]
 fn steady_extremes_get_a_level_location() {
     let json = fit("extremes extremes_steady --maxima --particles 300");
     // The median of the fit by R's evd.
@@ -198,7 +238,7 @@ fn warnings_name_what_is_wrong_and_leave_a_good_fit_alone() {
     );
     assert_warns(
         &fit("structural exact_line"),
-        "gives 165 at step 10 where the model gives 115; try ssm structural --trend linear",
+        "gives 165 at step 10 where the model gives 115; try --trend linear",
     );
     folder.write("fall.csv", "y\n61\n55\n52\n44\n41\n34\n30\n26\n19\n16\n");
     assert_warns(

@@ -83,7 +83,8 @@ impl<T: Transition, O: Observation + Clone> Refinement<'_, T, O> {
             Ok(error) if *error <= WORTH_A_WARNING => None,
             Ok(error) => Some(format!(
                 "the grid is too coarse: the log-likelihood may be off by {error:.2}; set narrower \
-                 cells or a wider range"
+                 cells{}",
+                if found.point.lattice.cells.is_some() { " or a wider range" } else { "" }
             )),
             Err(error) => {
                 Some(format!("the discretisation error is unknown, since on refining, {error}"))

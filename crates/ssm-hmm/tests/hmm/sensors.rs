@@ -38,6 +38,8 @@ fn a_value_that_sticks_is_a_state_in_any_units() {
         );
     }
     assert_eq!(means(&chosen(&readings(|t, _| f64::from(t % 20 < 8)))), [0.0, 1.0]);
+    let just_off = readings(|t, z| if t < 116 { 50.0 + z } else { 0.0 });
+    assert_eq!(means(&chosen(&just_off))[0], 0.0);
     let saturated = readings(|t, z| if t % 30 < 10 { 100.0 } else { 60.0 + 4.0 * z });
     assert_relative_eq!(Hmm::gamma(2).fit(&saturated).unwrap().summary().estimates[2].value, 100.0);
 }
@@ -54,7 +56,7 @@ fn a_fit_with_glitches_is_the_fit_with_those_steps_missing() {
     for glitches in [
         &[(0, -999.0)][..],
         &[(7, 60.0), (8, 9999.0), (90, 0.0)],
-        &[(3, 99.0), (50, 99.0), (119, 99.0)],
+        &[(3, 812.0), (50, 655.0), (119, 731.0)],
     ] {
         let (mut dirty, mut missing) = (clean.clone(), clean.clone());
         glitches.iter().for_each(|&(t, value)| (dirty[t], missing[t]) = (value, f64::NAN));

@@ -68,7 +68,7 @@ pub(super) fn report(
     }
     let mut named = specification.clone();
     named.period = named.period.filter(|_| !model.seasonal.is_empty());
-    named.has_dispersion = design.estimates_dispersion;
+    named.has_dispersion = design.estimates_dispersion || model.dispersion > 0.0;
     let mut filter = model.into_filter();
     filter.update_all(data)?;
     let mut summary = FitSummary::new(

@@ -75,7 +75,7 @@ impl<'a> Likelihood<'a> {
         if design.estimates_discount {
             gradient[0] = -in_discount * design.discount(values);
         }
-        if design.dispersion(values) > 0.0 {
+        if design.estimates_dispersion && design.dispersion(values) > 0.0 {
             gradient[seasons.end] = in_dispersion / design.dispersion(values);
         }
         for season in seasons.filter(|&season| values[season] > 0.0) {
@@ -119,7 +119,7 @@ impl Design {
     }
 
     pub(super) fn dispersion(&self, values: &[f64]) -> f64 {
-        if self.estimates_dispersion { values[self.seasons().end] } else { 0.0 }
+        if self.estimates_dispersion { values[self.seasons().end] } else { self.blank.dispersion }
     }
 
     /// The values as a user reads them: the discount, the coefficients and the seasonal factors.

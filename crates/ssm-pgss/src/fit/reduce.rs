@@ -1,10 +1,11 @@
 //! Leaving out of a model what the counts cannot estimate.
 
-use ssm_core::distribution::Gamma;
+use ssm_core::distribution::{Distribution, Gamma, NegativeBinomial};
 use ssm_core::internal::scant::{self, Extent};
 use ssm_core::{FitStatus, FitSummary, Result};
 
 use super::design::Design;
+use super::select::DECISIVE;
 
 /// The shape of the neutral prior of Kerman (2011), for counts that are all zero.
 const NEUTRAL_SHAPE: f64 = 1.0 / 3.0;
@@ -53,8 +54,8 @@ impl Design {
             return Ok(Some(Reduction { status: FitStatus::TooLittleData, warning }));
         };
         self.hold_everything();
-        let rate = if is_empty { "small but not zero" } else { "constant" };
-        let warning = format!("{cause}, so the forecast is that of a Poisson rate that is {rate}");
+        let rate = if is_empty { "small rate, and not zero" } else { "constant rate" };
+        let warning = format!("{cause}, so the forecast is that of a {rate}");
         Ok(Some(Reduction { status, warning }))
     }
 
@@ -66,7 +67,9 @@ impl Design {
             count > design.free_parameters() + design.unscored.min(1)
                 && design.blank.seasonal.len() <= design.steps.len()
         };
-        if scored <= dynamics {
+        // Even one scored count shows a drift, if so much came so late.
+        let is_launch = self.mean_count * count as f64 * (count as f64 / 2.0).ln() > DECISIVE;
+        if scored + usize::from(is_launch) <= dynamics {
             self.hold_everything();
             return Some("more than a constant rate");
         } else if suffices(self) {
@@ -80,7 +83,30 @@ impl Design {
         Some("any effects, which are left out")
     }
 
+    /// The dispersion by moments about a constant rate, or zero unless it lowers AIC decisively.
+    fn evident_dispersion(&self) -> f64 {
+        let rate = self.mean_rate();
+        let steps = || {
+            self.observed().map(|(_, step)| (step.count, rate * step.multiplier, step.multiplier))
+        };
+        let excess: f64 = steps().map(|(count, mean, _)| (count - mean).powi(2) - mean).sum();
+        let dispersion = excess / steps().map(|(_, mean, _)| mean * rate).sum::<f64>();
+        let log_likelihood = |dispersion: f64| -> Result<f64> {
+            let laws = steps().map(|(count, mean, exposure)| {
+                Ok(NegativeBinomial::new(mean, dispersion / exposure)?.ln_density(count))
+            });
+            laws.sum()
+        };
+        match (log_likelihood(dispersion), log_likelihood(0.0)) {
+            (Ok(own), Ok(poisson)) if 2.0 * (own - 1.0 - poisson) > DECISIVE => dispersion,
+            _ => 0.0,
+        }
+    }
+
     fn hold_everything(&mut self) {
+        if self.estimates_dispersion {
+            self.blank.dispersion = self.evident_dispersion();
+        }
         (self.estimates_discount, self.estimates_dispersion) = (false, false);
         self.blank.seasonal.clear();
         (0..self.columns.len()).rev().for_each(|position| self.leave_out(position));

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use ssm_core::{Candidate, Comparison, Result};
+use ssm_core::{Candidate, Comparison, FitStatus, Result};
 
 use super::{Fit, PoissonGamma};
 use crate::Counts;
 
 /// The negative binomial must be this much lower in AIC, since more of the Poisson model is exact.
-const DECISIVE: f64 = 10.0;
+pub(super) const DECISIVE: f64 = 10.0;
 
 /// The outcome of [`PoissonGamma::select_family`]. `Display` prints the table and the choice.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ impl Selection {
         self.chosen
     }
 
-    /// The Poisson fit, and then the negative binomial one unless the counts are too few or constant.
+    /// The Poisson fit, and then the negative binomial one unless the counts are constant.
     pub fn comparison(&self) -> &Comparison {
         &self.comparison
     }
@@ -59,14 +59,20 @@ impl PoissonGamma {
         let poisson = Self { has_dispersion: false, ..self.clone() }.fit(&data)?;
         let mut candidates =
             vec![Candidate::new(&poisson.summary.model, Ok(poisson.summary.clone()))];
-        let Some(bar) = poisson.aic().map(|aic| aic - DECISIVE) else {
+        if poisson.status() == FitStatus::Exact {
             return Ok(Selection { chosen: poisson, comparison: Comparison::new(candidates)? });
-        };
+        }
         let scattered = self.clone().negative_binomial();
         let other = scattered.fit(&data);
         let summary = other.as_ref().map(|fit| fit.summary.clone()).map_err(Clone::clone);
         candidates.push(Candidate::new(scattered.to_string(), summary));
-        let chosen = other.ok().filter(|fit| fit.aic().is_some_and(|aic| aic < bar));
+        // A fit that had to drop its effects reports no AIC, but the two still compare.
+        let aic = |fit: &Fit| 2.0 * (fit.summary.free_parameters as f64 - fit.log_likelihood());
+        let chosen = other.ok().filter(|fit| match fit.summary.estimate("dispersion") {
+            Some(_) => aic(fit) < aic(&poisson) - DECISIVE,
+            // It was held, on evidence as strong.
+            None => fit.model().dispersion() > 0.0 && poisson.summary.free_parameters == 0,
+        });
         Ok(Selection {
             chosen: chosen.unwrap_or(poisson),
             comparison: Comparison::new(candidates)?,

@@ -123,6 +123,21 @@ fn lumpy_demand_is_seldom_off_by_more_than_twice() {
 }
 
 #[test]
+fn few_sales_are_still_seen_to_be_lumpy_and_a_launch_to_be_new() {
+    let forecast = |model: PoissonGamma, counts: &[f64]| {
+        let next = model.select_family(counts).unwrap().chosen().forecast(1).unwrap();
+        (next.mean().unwrap()[0], next.quantile(0.25).unwrap()[0])
+    };
+    let year = [40.0, 0.0, 0.0, 95.0, 0.0, 30.0, 0.0, 0.0, 120.0, 60.0, 0.0, 0.0];
+    assert_eq!(forecast(PoissonGamma::new().seasonal(12), &year), (28.75, 0.0));
+    let mut counts = [0.0; 25];
+    counts[12] = 500.0;
+    assert_eq!(forecast(PoissonGamma::new(), &counts), (20.0, 0.0));
+    (counts[12], counts[23], counts[24]) = (0.0, 25.0, 22.0);
+    assert!((15.0..25.0).contains(&forecast(PoissonGamma::new(), &counts).0));
+}
+
+#[test]
 fn poisson_counts_stay_poisson() {
     let counts = [5.0, 4.0, 6.0, 5.0, 5.0, 4.0, 6.0, 5.0];
     let fit = PoissonGamma::new().negative_binomial().fit(&counts).unwrap();

@@ -44,7 +44,7 @@ impl Calendar {
         let least = gaps.iter().copied().fold(f64::INFINITY, f64::min);
         gaps.retain(|&gap| gap < 1.5 * least);
         if gaps.is_empty() {
-            return Self { unit, step: 1.0 };
+            return Self { unit, step: if style == Style::Quarter { 3.0 } else { 1.0 } };
         }
         // Fractions such as months in a year are rounded, so only their mean is right.
         if style == Style::Number && least.fract() != 0.0 {

@@ -176,6 +176,12 @@ impl Timeline {
         let (times, rows): (Vec<f64>, Vec<u32>) = entries.into_iter().unzip();
         let calendar = match placement.after {
             Some(clock) => clock.calendar,
+            // One date does not say how far apart the next will be.
+            None if times.len() == 1
+                && !matches!(style, Style::Number | Style::Quarter | Style::Month) =>
+            {
+                None
+            }
             None => Some(Calendar::of(&times, style)),
         };
         Ok(Self { times, rows: rows.into_iter().map(Some).collect(), style, calendar })
