@@ -33,7 +33,7 @@ enum Task {
         /// Where to write [default: target/reproduce]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
-        /// Simulate many more series, and repeat as often as the papers do, which takes about an hour
+        /// Simulate many more series, and repeat as often as the papers do, which takes most of an hour on two cores
         #[arg(long)]
         full: bool,
     },

@@ -1,4 +1,4 @@
-//! The law of the next count in the negative binomial model (Harvey and Fernandes 1989, section 5).
+//! The law of the next count in the negative binomial model (Harvey and Fernandes 1989).
 
 use std::f64::consts::LN_2;
 

@@ -103,7 +103,7 @@ impl Model {
         Ok(Self { seasonal, ..self })
     }
 
-    /// Makes the counts negative binomial, with a beta state (Harvey and Fernandes 1989, section 5).
+    /// Makes the counts negative binomial, with a beta state (Harvey and Fernandes 1989).
     /// Given the rate θ, a count then has mean e θ and variance e θ (1 + `dispersion` × θ). Zero is
     /// the Poisson model.
     ///

@@ -10,7 +10,7 @@ use super::{Fit, Specification};
 use crate::emission::{Estimable, Support, Weighted};
 use crate::{Hmm, Sequences};
 
-/// A series of zeros is given this much of a count (Kerman 2011), so that a later one is possible.
+/// A series of zeros is given this much of a count, so that a later one is possible.
 const NEUTRAL_COUNT: f64 = 1.0 / 3.0;
 
 impl<E: Estimable> Specification<E> {

@@ -25,6 +25,13 @@ fn an_exact_pattern_is_continued_in_any_units_and_across_gaps() {
         let found = (fit.forecast(3).unwrap().mean().unwrap()[2] - shift) / scale;
         assert_relative_eq!(found, pattern(18.0), epsilon = 1e-5);
     }
+    // No test of stationarity would difference so few.
+    let short = Arima::auto().fit(&[3.0, 5.0, 7.0, 9.0]).unwrap();
+    assert_relative_eq!(
+        short.chosen().forecast(1).unwrap().mean().unwrap()[0],
+        11.0,
+        epsilon = 1e-9
+    );
 }
 
 #[test]

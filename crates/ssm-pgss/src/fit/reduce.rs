@@ -7,7 +7,8 @@ use ssm_core::{FitStatus, FitSummary, Result};
 use super::design::Design;
 use super::select::DECISIVE;
 
-/// The shape of the neutral prior of Kerman (2011), for counts that are all zero.
+/// The prior shape for counts that are all zero. A gamma median is about the shape less 1/3, so this
+/// one moves the median of the rate least.
 const NEUTRAL_SHAPE: f64 = 1.0 / 3.0;
 
 /// Why a fit is simpler than was asked for.

@@ -12,9 +12,9 @@ fn scattered(discount: f64, dispersion: f64) -> Model {
     proper(discount, 60.0, 8.0).with_dispersion(dispersion).unwrap()
 }
 
-/// The recursion as Harvey and Fernandes (1989) write it, with ν = 2.5 for each unit of exposure.
+/// The recursion in the beta law's own shapes, with ν = 2.5 for each unit of exposure.
 #[test]
-fn the_likelihood_is_that_of_the_papers_recursion() {
+fn the_likelihood_is_that_of_the_beta_recursion() {
     let (counts, exposures) = ([4.0, 0.0, NAN, 31.0, 2.0, 260.0], [1.0, 2.0, 1.0, 0.5, 1.0, 3.0]);
     let (mut a, mut b, mut total) = (1.0 + 8.0 * 2.5, 60.0, 0.0);
     for (y, exposure) in counts.into_iter().zip(exposures) {

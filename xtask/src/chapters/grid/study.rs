@@ -8,7 +8,8 @@ use ssm_grid::{Fit, FitSummary, Grid, Model, NoiseFamily, Smoothed, Trend};
 use ssm_kalman::Arima;
 
 use super::choice::{Choice, Column, at_maximum};
-use super::{printed, trapezoid};
+use super::printed::{self, Row};
+use super::trapezoid;
 use crate::chapters::Effort;
 use crate::progress;
 
@@ -111,28 +112,36 @@ impl Study {
     }
 }
 
+/// Each fit that `rows` call for, with the first row that does.
+fn choices(rows: impl IntoIterator<Item = Row>) -> Vec<(Row, Choice)> {
+    let mut all: Vec<(Row, Choice)> = Vec::new();
+    for row in rows {
+        for choice in [row.choice, row.at_printed_shape()] {
+            if all.iter().all(|other| other.1 != choice) {
+                all.push((row.clone(), choice));
+            }
+        }
+    }
+    all
+}
+
 impl Replicate {
     fn new(values: Vec<f64>) -> Result<Self> {
-        let (mut fits, mut by_rule) = (Vec::<(Choice, FitSummary, Model)>::new(), Vec::new());
-        for row in printed::all_rows() {
-            for choice in [row.choice, row.at_printed_shape()] {
-                if fits.iter().all(|(other, ..)| *other != choice) {
-                    let fit = fit_coarsely(|grid| choice.trend().grid(grid).fit(&values))?;
-                    fits.push((choice, at_maximum(fit.summary())?, fit.model().clone()));
-                }
-            }
-        }
-        for row in trapezoid::affected_rows() {
-            for choice in [row.choice, row.at_printed_shape()] {
-                if by_rule.iter().all(|(other, _)| *other != choice) {
-                    by_rule.push((
-                        choice,
-                        trapezoid::fit(&row, choice, trapezoid::cells(&row), &values)?,
-                    ));
-                }
-            }
-        }
-        Ok(Self { values, fits, by_rule })
+        let exact = |(_, choice): (Row, Choice)| {
+            let fit = fit_coarsely(|grid| choice.trend().grid(grid).fit(&values))?;
+            Ok((choice, at_maximum(fit.summary())?, fit.model().clone()))
+        };
+        let by_rule = |(row, choice)| {
+            Ok((choice, trapezoid::fit(&row, choice, trapezoid::cells(&row), &values)?))
+        };
+        Ok(Self {
+            fits: choices(printed::all_rows()).into_iter().map(exact).collect::<Result<_>>()?,
+            by_rule: choices(trapezoid::affected_rows())
+                .into_iter()
+                .map(by_rule)
+                .collect::<Result<_>>()?,
+            values,
+        })
     }
 
     fn entry(&self, choice: Choice) -> Result<&(Choice, FitSummary, Model)> {
