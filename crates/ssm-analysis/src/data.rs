@@ -128,7 +128,8 @@ pub(crate) fn locate(error: Error, series: &TimeSeries, origin: usize) -> Error 
         None => return error,
     };
     let fault = cause.to_string().replace(&format!(" at index {index}"), "");
-    // Only a Rust program can call that.
-    let fault = fault.replace(", or let `adapted_to` choose them", "");
+    // Only a Rust program can do these.
+    let fault =
+        fault.replace(", or let `adapted_to` choose them", "").replace(" or a better proposal", "");
     Error::new(error.kind().clone(), message!(place, ": {fault}"))
 }

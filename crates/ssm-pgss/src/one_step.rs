@@ -130,8 +130,16 @@ impl OneStep {
     }
 
     pub(crate) fn split(&self, count: f64) -> Split {
-        let ln_below = if count > 0.0 { self.ln_tails(count - 1.0).0 } else { f64::NEG_INFINITY };
-        Split { ln_below, ln_at: self.ln_probability(count), ln_above: self.ln_tails(count).1 }
+        let (ln_at, (ln_up_to, ln_above)) = (self.ln_probability(count), self.ln_tails(count));
+        let ln_below = match count {
+            0.0 => f64::NEG_INFINITY,
+            // A second integral is needed only where this difference would cancel.
+            _ if self.scattered().is_some() && ln_at < ln_up_to - 1.0 => {
+                ln_up_to + ln_1m_exp(ln_at - ln_up_to)
+            }
+            _ => self.ln_tails(count - 1.0).0,
+        };
+        Split { ln_below, ln_at, ln_above }
     }
 
     fn in_range(&self) -> Option<NegativeBinomial> {

@@ -10,6 +10,7 @@ use ssm_core::{Domain, Error, Parameter, Result};
 use super::design::Design;
 use super::likelihood::Likelihood;
 use super::seasons;
+use super::select::dispersion_index;
 use crate::step::Step;
 
 /// The ratio of neighbouring odds in the scan.
@@ -109,14 +110,7 @@ fn first_guess(design: &Design) -> Vec<f64> {
         let with_effects =
             |(t, step): (usize, &Step)| (step.count, step.multiplier * design.effect(&values, t));
         let steps: Vec<(f64, f64)> = design.observed().map(with_effects).collect();
-        let exposure: f64 = steps.iter().map(|step| step.1).sum();
-        let level = design.mean_count * steps.len() as f64 / exposure;
-        // Each of these has a mean of 1 + dispersion × level, if the rate is steady.
-        let scatter = |pair: &[(f64, f64)]| {
-            let change = pair[1].0 / pair[1].1 - pair[0].0 / pair[0].1;
-            change * change / (level / pair[0].1 + level / pair[1].1)
-        };
-        let index = steps.windows(2).map(scatter).sum::<f64>() / (steps.len() - 1) as f64;
+        let (index, level) = dispersion_index(&steps);
         values.push((index - 1.0).max(0.1) / level);
     }
     values

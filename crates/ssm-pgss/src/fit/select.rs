@@ -28,7 +28,8 @@ impl Selection {
         self.chosen
     }
 
-    /// The Poisson fit, and then the negative binomial one unless the counts are constant.
+    /// The Poisson fit, and then the negative binomial one unless the counts are constant, or show
+    /// no overdispersion at all.
     pub fn comparison(&self) -> &Comparison {
         &self.comparison
     }
@@ -59,7 +60,7 @@ impl PoissonGamma {
         let poisson = Self { has_dispersion: false, ..self.clone() }.fit(&data)?;
         let mut candidates =
             vec![Candidate::new(&poisson.summary.model, Ok(poisson.summary.clone()))];
-        if poisson.status() == FitStatus::Exact {
+        if poisson.status() == FitStatus::Exact || is_plainly_poisson(&poisson, &data)? {
             return Ok(Selection { chosen: poisson, comparison: Comparison::new(candidates)? });
         }
         let scattered = self.clone().negative_binomial();
@@ -78,4 +79,26 @@ impl PoissonGamma {
             comparison: Comparison::new(candidates)?,
         })
     }
+}
+
+/// Whether the counts scatter so little that the second fit would be a waste of time. To be decisive
+/// it would need an index about 3.5 standard errors above 1.
+fn is_plainly_poisson(fit: &Fit, data: &Counts) -> Result<bool> {
+    let mut steps = Vec::new();
+    fit.model().run(data, |_, step, _| {
+        steps.extend((!step.count.is_nan()).then_some((step.count, step.multiplier)));
+    })?;
+    Ok(fit.aic().is_some() && dispersion_index(&steps).0 < 1.0 + (3.0 / steps.len() as f64).sqrt())
+}
+
+/// The variance over the mean, from the changes between counts, and the mean rate. Each of the `steps` is
+/// a count and its multiplier. At a steady rate, the index is about 1 + dispersion × rate.
+pub(super) fn dispersion_index(steps: &[(f64, f64)]) -> (f64, f64) {
+    let (count, exposure) = steps.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.1));
+    let rate = count / exposure;
+    let scatter = |pair: &[(f64, f64)]| {
+        let change = pair[1].0 / pair[1].1 - pair[0].0 / pair[0].1;
+        change * change / (rate / pair[0].1 + rate / pair[1].1)
+    };
+    (steps.windows(2).map(scatter).sum::<f64>() / (steps.len() as f64 - 1.0), rate)
 }
