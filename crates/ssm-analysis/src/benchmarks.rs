@@ -245,8 +245,7 @@ fn pasts(values: &[f64]) -> Vec<Past> {
 
 /// Warns if `values` never fell below zero, and their `forecast` does.
 pub(crate) fn below_zero(values: &[f64], forecast: &Forecast) -> Option<Message> {
-    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
-    let most = values.iter().copied().fold(0.0, f64::max);
+    let Extent { least, most, .. } = Extent::of(values).ok()?;
     let first_below =
         |path: &[f64]| path.iter().position(|&value| value < -1e-6 * most).map(|index| index + 1);
     let (part, step) = match first_below(&forecast.band.centre) {

@@ -91,10 +91,12 @@ impl Checks {
         // A first residual is large if the model's start is poor.
         far.retain(|&step| (step > 0 || self.residuals[0].is_nan()) && !is_explained(step));
         // A model with many terms can bend to a spike, and spread its error over the other steps.
-        if let (true, Some(Break::Spike(step))) =
-            (far.is_empty() && !has_conditions(series), only_break(values))
+        if far.is_empty()
+            && !has_conditions(series)
+            && let Some(Break::Spike(step)) = only_break(values)
+            && !is_explained(step)
         {
-            far.extend(Some(step).filter(|&step| !is_explained(step)));
+            far.push(step);
         }
         let shape = match far.is_empty() {
             true => self.misses(series, family, options),

@@ -80,13 +80,16 @@ impl Design {
         Ok(design)
     }
 
-    pub(super) fn free_parameters(&self) -> usize {
-        let dynamics =
-            usize::from(self.estimates_discount) + usize::from(self.estimates_dispersion);
-        dynamics + self.columns.len() + self.seen_seasons().saturating_sub(1)
+    /// How many of the discount and the dispersion are estimated.
+    pub(super) fn free_dynamics(&self) -> usize {
+        usize::from(self.estimates_discount) + usize::from(self.estimates_dispersion)
     }
 
-    pub(super) fn seen_seasons(&self) -> usize {
+    pub(super) fn free_parameters(&self) -> usize {
+        self.free_dynamics() + self.columns.len() + self.seen_seasons().saturating_sub(1)
+    }
+
+    fn seen_seasons(&self) -> usize {
         self.blank.seasonal.iter().filter(|factor| !factor.is_nan()).count()
     }
 

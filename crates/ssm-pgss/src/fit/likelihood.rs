@@ -128,7 +128,7 @@ impl Design {
         if self.estimates_discount {
             natural[0] = self.discount(values);
         }
-        natural[self.seasons()].iter_mut().for_each(|share| *share *= self.seen_seasons() as f64);
+        natural[self.seasons()].iter_mut().for_each(|share| *share *= self.seen);
         natural
     }
 

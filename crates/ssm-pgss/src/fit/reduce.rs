@@ -62,8 +62,7 @@ impl Design {
 
     /// Drops the seasonal, then the regressors, then the drift. Returns what was lost, in words.
     fn drop_effects(&mut self, count: usize, scored: usize) -> Option<&'static str> {
-        let dynamics =
-            usize::from(self.estimates_discount) + usize::from(self.estimates_dispersion);
+        let dynamics = self.free_dynamics();
         let suffices = |design: &Self| {
             count > design.free_parameters() + design.unscored.min(1)
                 && design.blank.seasonal.len() <= design.steps.len()
