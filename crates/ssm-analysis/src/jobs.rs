@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use ssm_core::internal::parallel;
 use ssm_core::internal::progress::Reporter;
 use ssm_table::internal::set;
-use ssm_table::{Placement, Table, TimeSeries};
+use ssm_table::{Placement, Table, TimeSeries, message};
 
 use crate::family::Context;
 use crate::results::Outcome;
-use crate::{Analysis, Model, Options, Result, Results, Saved, data};
+use crate::{Analysis, Error, Model, Options, Result, Results, Saved, data};
 
 /// Fits `model` to each series of `table`, checks its residuals and forecasts it.
 ///
@@ -42,7 +42,9 @@ pub fn fit(model: &Model, table: &Table, options: &Options) -> Result<Results> {
     let mut placement = Placement::default();
     placement.may_be_uneven = !family.needs_even_steps();
     let outcomes = each_series(table, options, &|index, _, context| {
-        Analysis::fit(family, read(table, index, placement, options)?, context)
+        with_series(table, index, placement, options, |series| {
+            Analysis::fit(family, series, context)
+        })
     })?;
     Ok(Results::new(table, options.clone(), outcomes, None))
 }
@@ -66,29 +68,55 @@ pub fn update(saved: &Saved, table: &Table, options: &Options) -> Result<Results
     );
     let options = Options { log: saved.log(), ..options.clone() };
     let by_name: HashMap<_, _> = saved.series().iter().map(|it| (it.name.as_deref(), it)).collect();
-    let outcomes = each_series(table, &options, &|index, name, context| {
-        let Some(earlier) = by_name.get(&name) else {
+    // Release 1.0 named a series that a workbook labels 1.125 as "1.1250".
+    let find = |name: Option<&str>| {
+        let has_three_decimals = |name: &&str| {
+            name.parse::<f64>().is_ok()
+                && name.rfind('.').is_some_and(|point| point + 4 == name.len())
+        };
+        let padded = name.filter(has_three_decimals).map(|name| format!("{name}0"));
+        by_name
+            .get(&name)
+            .copied()
+            .or_else(|| saved.series().iter().find(|it| padded.is_some() && it.name == padded))
+    };
+    let mut outcomes = each_series(table, &options, &|index, name, context| {
+        let Some(earlier) = find(name) else {
             bail!(Data, "the saved model has no such series");
         };
         let mut placement = Placement::default();
         (placement.after, placement.skip_seen) = (Some(earlier.progress.clock), options.skip_seen);
         placement.may_be_uneven = !earlier.state.steps_are_periods();
-        Analysis::update(earlier.resume(), read(table, index, placement, &options)?, context)
+        with_series(table, index, placement, &options, |series| {
+            Analysis::update(earlier.resume(), series, context)
+        })
     })?;
+    for outcome in &mut outcomes {
+        if let Some(earlier) = find(outcome.name.as_deref()) {
+            outcome.name.clone_from(&earlier.name);
+        }
+    }
     Ok(Results::new(table, options, outcomes, Some(saved)))
 }
 
-fn read(
+/// Reads a series and does some `work` on it.
+fn with_series(
     table: &Table,
     index: usize,
     placement: Placement,
     options: &Options,
-) -> Result<TimeSeries> {
+    work: impl FnOnce(TimeSeries) -> Result<Analysis>,
+) -> Result<Analysis> {
     let mut series = table.series_with(index, placement)?;
-    if options.log {
-        data::take_logarithms(&mut series)?;
-    }
-    Ok(series)
+    let codes = series.suspected_codes().to_vec();
+    let logged = if options.log { data::take_logarithms(&mut series) } else { Ok(()) };
+    // An error has no warnings beside it, yet a code such as -1 is its likeliest cause.
+    logged.and_then(|()| work(series)).map_err(|error| {
+        let explained = codes
+            .into_iter()
+            .fold(error.message().clone(), |text, code| message!(text, ". ", code));
+        Error::new(error.kind().clone(), explained)
+    })
 }
 
 /// The work on one series, given its position and its name.
@@ -105,7 +133,7 @@ fn each_series(table: &Table, options: &Options, work: &Work) -> Result<Vec<Outc
         reporter.report()?;
         match analysis {
             Err(error) if name.is_none() => Err(error.about(table.name())),
-            _ => Ok(Outcome { name: name.map(String::from), analysis }),
+            _ => Ok(Outcome { name: name.map(String::from), keys: table.keys(index), analysis }),
         }
     };
     parallel::map(names, one).into_iter().collect()

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use ssm_table::{Columns, Habits, Table};
 
@@ -13,6 +14,9 @@ pub struct Results {
     pub(crate) file: String,
     pub(crate) time_name: String,
     pub(crate) columns: Columns,
+    pub(crate) key_names: Vec<String>,
+    /// The rows of the file that are neither its names nor its data.
+    pub(crate) left_out: Vec<RangeInclusive<usize>>,
     habits: Habits,
     pub(crate) options: Options,
     pub(crate) series: Vec<Outcome>,
@@ -22,6 +26,8 @@ pub struct Results {
 
 pub(crate) struct Outcome {
     pub(crate) name: Option<String>,
+    /// What it has in each of the columns that name the series.
+    pub(crate) keys: Vec<String>,
     pub(crate) analysis: Result<Analysis>,
 }
 
@@ -56,6 +62,8 @@ impl Results {
             file: table.name().into(),
             time_name: table.time_name().into(),
             columns: table.columns(),
+            key_names: table.key_names().map(String::from).collect(),
+            left_out: table.rows_left_out().collect(),
             habits: table.habits().clone(),
             options,
             series,
@@ -86,7 +94,7 @@ impl Results {
         let series = self.to_save.iter().filter_map(|entry| match entry {
             ToSave::Kept(series) => Some(SavedSeries::clone(series)),
             ToSave::Fresh(index) => {
-                let Outcome { name, analysis } = &self.series[*index];
+                let Outcome { name, analysis, .. } = &self.series[*index];
                 Some(SavedSeries::new(name.clone(), analysis.as_ref().ok()?))
             }
         });

@@ -1,6 +1,7 @@
 //! Saved models.
 //!
-//! A change to its form needs a new version and a migration from every earlier one.
+//! A key may be added if it is optional. Any other change to its form needs a new version, and a
+//! migration from every earlier one.
 
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;

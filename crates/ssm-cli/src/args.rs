@@ -12,7 +12,7 @@ use crate::values::{level, up_to};
 
 const MOST_THREADS: usize = 1024;
 
-/// Fit a time-series model to a column of a CSV or xlsx file, and forecast it
+/// Fit a time-series model to a column of a file, and forecast it
 #[derive(Debug, Parser)]
 #[command(
     name = "ssm",
@@ -21,7 +21,8 @@ const MOST_THREADS: usize = 1024;
 Examples:
   ssm hmm earthquakes.csv --report earthquakes.html
   ssm arima passengers.xlsx --log --season 12 --horizon 24
-  ssm counts sales.csv --by shop --season 7 --json
+  ssm counts sales.csv --by shop --season 7 --forecasts next.csv
+  ssm counts orders.csv --every day --season 7 --json
 
 Results go to standard output, and warnings to standard error. The exit code is 0 on success,
 1 for bad data or a failed fit, and 2 for bad usage."
@@ -113,14 +114,14 @@ pub(crate) struct Update {
 
 #[derive(Args, Debug)]
 pub(crate) struct Shared {
-    /// A CSV, TSV, text or xlsx file, or - for standard input
+    /// A table as CSV or other text, a workbook, JSON or Parquet, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub(crate) file: PathBuf,
     /// The column of values, by name or number [default: the only one that it could be]
     #[arg(long, value_name = "NAME")]
     pub(crate) column: Option<String>,
-    /// Fit each series of a long file by itself; this column names them
-    #[arg(long, value_name = "COLUMN")]
+    /// Fit each series by itself; these columns name them, as in shop,product
+    #[arg(long, value_name = "COLUMNS")]
     pub(crate) by: Option<String>,
     /// Model the logarithms. Forecasts and fitted values come back in the file's units
     #[arg(long)]
@@ -152,6 +153,9 @@ pub(crate) struct Outputs {
     /// Write a row for each step, with fitted values, states and residuals
     #[arg(long, value_name = "FILE.csv", value_hint = ValueHint::FilePath)]
     pub(crate) output: Option<PathBuf>,
+    /// Write a row for each step of each series' forecast
+    #[arg(long, value_name = "FILE.csv", value_hint = ValueHint::FilePath)]
+    pub(crate) forecasts: Option<PathBuf>,
     /// Write a report with figures, to open in a browser
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub(crate) report: Option<PathBuf>,

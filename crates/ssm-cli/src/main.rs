@@ -9,22 +9,19 @@ mod reading;
 mod run;
 mod values;
 
-use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use args::Cli;
-use messages::{Usage, tell};
+use messages::{Usage, is_closed_pipe, tell};
 
 fn main() -> ExitCode {
     let error = match run::run(Cli::parse().command) {
         Ok(code) => return code,
         Err(error) => error,
     };
-    let causes = || error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
-    // The reader has all that it wants, as after `| head`.
-    if causes().any(|cause| cause.kind() == ErrorKind::BrokenPipe) {
+    if is_closed_pipe(&error) {
         return ExitCode::SUCCESS;
     }
     tell("error", &format!("{error:#}"));

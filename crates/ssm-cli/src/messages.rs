@@ -36,6 +36,12 @@ pub(crate) fn failure(error: impl Into<ssm_analysis::Error>) -> anyhow::Error {
     }
 }
 
+/// Whether the reader of an output has all that it wants, as after `| head`.
+pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
 /// Options that do not go together.
 #[derive(Debug)]
 pub(crate) struct Usage(pub(crate) String);

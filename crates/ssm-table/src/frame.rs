@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::message::{listed, quoted, set, set_to};
-use crate::options::{Columns, DateOrder, Habits, Reading};
+use crate::message::{Message, listed, quoted, set, set_to};
 use crate::source::{Roles, Source};
 use crate::time::date::{self, Convention, ORDERS, PIVOT, Style};
-use crate::{Result, limits, time};
+use crate::{Columns, DateOrder, Habits, Reading, Result, limits, time};
 
 /// Named columns in memory, for [`Table::from_frame`](crate::Table::from_frame).
 ///
@@ -141,12 +140,18 @@ pub(crate) struct FrameSource {
     rows: usize,
     roles: Roles,
     habits: Habits,
+    /// A column of times that the user has said not to use.
+    ignored: Option<usize>,
 }
 
 impl FrameSource {
-    pub(crate) fn new(frame: Frame, asked: &Columns, reading: &Reading) -> Result<Self> {
-        let (rows, mut habits) = (frame.rows()?, reading.starting_habits());
-        let mut roles = Roles::new(asked, &frame.names, |name| frame.find(name))?;
+    pub(crate) fn new(mut frame: Frame, asked: &Columns, reading: &Reading) -> Result<Self> {
+        let (rows, mut habits, mut asked) =
+            (frame.rows()?, reading.starting_habits(), asked.clone());
+        if let Some(name) = habits.settle_aggregate(&asked, &frame.names) {
+            (frame, asked) = (frame.numbers(&name, vec![1.0; rows]), asked.column(name));
+        }
+        let mut roles = Roles::new(&asked, &frame.names, |name| frame.find(name))?;
         let usual = match &habits.time[..] {
             [name] => frame.find(name).ok(),
             _ => None,
@@ -186,43 +191,65 @@ impl FrameSource {
             habits.time = vec![frame.names[column].clone()];
         }
         (habits.names, habits.dates) = (frame.names.clone(), reading.dates.or(habits.dates));
-        let source = Self { frame, rows, roles, habits };
-        if time.is_none() && reading.time.is_none() {
-            source.check_no_dates()?;
-        }
-        Ok(source)
-    }
-
-    /// Rows beside a column of dates or years may not be in order, so they are not silently taken to be.
-    fn check_no_dates(&self) -> Result<()> {
-        let is_unused = |&k: &usize| self.roles.taken().all(|taken| taken != k);
-        for column in (0..self.frame.names.len()).filter(is_unused) {
-            let has_dates = matches!(&self.frame.columns[column], Column::Text(cells) if date::is_date(&cells[0]));
-            ensure!(
-                !has_dates && !time::is_calendar_name(&self.frame.names[column]),
+        let mut source = Self { frame, rows, roles, habits, ignored: None };
+        source.ignored = source.unused_times().filter(|_| time.is_none());
+        // Rows beside a column of dates or years may not be in order, so they are not silently taken to be.
+        if let Some(column) = source.ignored.filter(|_| reading.time.is_none()) {
+            bail!(
                 Ambiguous,
                 "column ",
-                quoted(&self.frame.names[column]),
+                quoted(&source.frame.names[column]),
                 " could hold the times; name it with ",
                 set("time"),
                 ", or give ",
                 set_to("time", "none")
             );
         }
-        Ok(())
+        Ok(source)
+    }
+
+    fn unused_times(&self) -> Option<usize> {
+        let is_unused = |&k: &usize| self.roles.taken().all(|taken| taken != k);
+        (0..self.frame.names.len()).filter(is_unused).find(|&k| match &self.frame.columns[k] {
+            Column::Timestamps(_) => true,
+            Column::Text(cells) if date::is_date(&cells[0]) => true,
+            _ => time::is_calendar_name(&self.frame.names[k]),
+        })
+    }
+
+    fn time_in(&self, row: usize, column: usize) -> Result<(f64, Style)> {
+        let time = match &self.frame.columns[column] {
+            Column::Numbers(times) => Some((times[row], Style::Number)),
+            Column::Timestamps(times) => {
+                date::civil(times[row]).map(|_| (times[row], Style::of(times[row])))
+            }
+            Column::Text(cells) => self.read_time(cells[row].trim(), row, column)?,
+        };
+        time.filter(|time| time.0.is_finite()).ok_or_else(|| match &*self.text(row, column) {
+            "" => error!(Time, self.place(row, column), ": the time is missing; fill it in"),
+            text => error!(
+                Time,
+                self.place(row, column),
+                ": ",
+                quoted(text),
+                " is not a time; correct it"
+            ),
+        })
     }
 
     /// A time in words. With no order given, it must read the same in every order that reads it.
-    fn read_time(&self, text: &str, row: usize) -> Result<Option<(f64, Style)>> {
+    fn read_time(&self, text: &str, row: usize, column: usize) -> Result<Option<(f64, Style)>> {
         let pivot = self.habits.first_year.unwrap_or(PIVOT);
         let is_allowed = |order: &DateOrder| self.habits.dates.is_none_or(|given| given == *order);
         let orders = ORDERS.into_iter().filter(is_allowed);
-        let readings: Vec<_> =
-            orders.clone().map(|order| date::read(text, Convention { order, pivot })).collect();
+        let readings: Vec<_> = orders
+            .clone()
+            .map(|order| date::read(text, Convention { pivot, ..order.into() }))
+            .collect();
         ensure!(
             readings.iter().all(|reading| *reading == readings[0]),
             Ambiguous,
-            self.place(row, self.roles.time[0]),
+            self.place(row, column),
             ": ",
             quoted(text),
             " needs the order of its day and month; give ",
@@ -264,25 +291,27 @@ impl Source for FrameSource {
     }
 
     fn time(&self, row: usize) -> Result<(f64, Style)> {
-        let column = self.roles.time[0];
-        let time = match &self.frame.columns[column] {
-            Column::Numbers(times) => Some((times[row], Style::Number)),
-            Column::Timestamps(times) => {
-                date::civil(times[row]).map(|_| (times[row], Style::of(times[row])))
-            }
-            Column::Text(cells) => self.read_time(cells[row].trim(), row)?,
-        };
-        time.filter(|time| time.0.is_finite()).ok_or_else(|| match &*self.time_text(row) {
-            "" => error!(Time, self.place(row, column), ": the time is missing"),
-            text => error!(Time, self.place(row, column), ": ", quoted(text), " is not a time"),
-        })
+        self.time_in(row, self.roles.time[0])
+    }
+
+    fn ignored_time_column(&self) -> Option<usize> {
+        self.ignored
+    }
+
+    fn ignored_time(&self, row: usize) -> Option<f64> {
+        Some(self.time_in(row, self.ignored?).ok()?.0)
     }
 
     fn time_text(&self, row: usize) -> Cow<'_, str> {
         self.roles.time.first().map_or("".into(), |&column| self.text(row, column))
     }
 
-    fn numbers(&self, column: usize, rows: &[Option<u32>]) -> Result<Vec<f64>> {
+    fn numbers(
+        &self,
+        column: usize,
+        rows: &[Option<u32>],
+        _: &mut Vec<Message>,
+    ) -> Result<Vec<f64>> {
         let Column::Numbers(values) = &self.frame.columns[column] else { return Ok(Vec::new()) };
         let markers = self.habits.missing_numbers();
         let read = |row: &Option<u32>| match row.map(|row| (row as usize, values[row as usize])) {

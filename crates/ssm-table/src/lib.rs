@@ -7,9 +7,11 @@ mod message;
 mod error;
 
 mod bytes;
+mod codes;
 #[cfg(feature = "csv")]
 mod file;
 mod frame;
+mod habits;
 pub mod limits;
 mod options;
 mod series;
@@ -19,8 +21,9 @@ mod time;
 
 pub use error::{Error, ErrorKind, Result};
 pub use frame::Frame;
+pub use habits::Habits;
 pub use message::{Message, Place, Remedy, Value};
-pub use options::{Columns, DateOrder, Delimiter, Gaps, Habits, Mark, Reading};
+pub use options::{Aggregate, Columns, DateOrder, Delimiter, Gaps, Mark, Period, Reading};
 pub use series::TimeSeries;
 pub use table::Table;
 pub use time::timeline::{Clock, Placement};

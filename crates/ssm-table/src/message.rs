@@ -46,6 +46,8 @@ pub enum Value {
     Number(usize),
     /// Text from the data.
     Text(String),
+    /// A number from the data, as text.
+    Code(String),
 }
 
 /// A cell of a table.
@@ -133,6 +135,7 @@ impl fmt::Display for Value {
             Self::Choice(word) => f.write_str(word),
             Self::Number(number) => number.fmt(f),
             Self::Text(text) => f.write_str(&quoted(text)),
+            Self::Code(text) => f.write_str(text),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Habits;
+
 /// The part that each column plays. A file's column may be named by its number, from 1.
 ///
 /// ```
@@ -34,7 +36,7 @@ impl Columns {
         Self { values: names.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// Names the column that tells apart the series of a long table.
+    /// Names the column that tells apart the series of a table, or several, as `shop,product`.
     pub fn by(self, name: impl Into<String>) -> Self {
         Self { by: Some(name.into()), ..self }
     }
@@ -54,7 +56,7 @@ impl Columns {
         &self.values
     }
 
-    /// The column that names the series.
+    /// The columns that name the series, joined by commas.
     pub fn series_key(&self) -> Option<&str> {
         self.by.as_deref()
     }
@@ -72,7 +74,21 @@ impl Columns {
 
 /// Settings that settle how a table is read. They are seldom needed: an error names the one that is.
 ///
-/// A frame uses only `time`, `gaps`, `dates` and `missing`.
+/// A frame uses only `time`, `gaps`, `every`, `aggregate`, `dates` and `missing`.
+///
+/// ```
+/// use ssm_table::{Columns, Frame, Period, Reading, Table};
+///
+/// let hours = [9.0, 14.0, 24.0 + 11.0, 72.0 + 10.0];
+/// let frame = Frame::new()
+///     .timestamps("sold", hours.map(|hour| 3600.0 * hour))
+///     .numbers("amount", [5.0, 2.5, 4.0, 1.0]);
+/// let mut reading = Reading::default();
+/// reading.every = Some(Period::Day);
+/// let table = Table::from_frame(frame, &Columns::new().column("amount"), &reading)?;
+/// assert_eq!(table.series(0)?.values()[0], [7.5, 4.0, 0.0, 1.0]);
+/// # Ok::<(), ssm_table::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -82,6 +98,13 @@ pub struct Reading {
     pub time: Option<String>,
     /// What to do where the times are not evenly spaced.
     pub gaps: Option<Gaps>,
+    /// Gathers the rows into such periods. In a file that stacks years, quarters and months, it picks
+    /// one of those.
+    pub every: Option<Period>,
+    /// How `every` gathers: by default a sum of the column that was named, or else a count of rows.
+    pub aggregate: Option<Aggregate>,
+    /// Each row is a series. This is not needed if the header is made of times.
+    pub series_in_rows: bool,
     /// The order of day, month and year.
     pub dates: Option<DateOrder>,
     /// The decimal mark.
@@ -90,47 +113,14 @@ pub struct Reading {
     pub missing: Vec<String>,
     /// What separates the columns.
     pub delimiter: Option<Delimiter>,
-    /// The row of column names, from 1, or 0 if there is none.
+    /// The row of column names, from 1, or 0 if there is none. It also picks one of several tables.
     pub header: Option<usize>,
-    /// The sheet of a workbook.
+    /// The sheet of a workbook, or the key of a table in JSON.
     pub sheet: Option<String>,
     /// The text encoding, such as `windows-1251`.
     pub encoding: Option<String>,
     /// The [`Table::habits`](crate::Table::habits) of an earlier table from the same writer.
     pub habits: Option<Habits>,
-}
-
-/// What a table showed of how its writer spells things, for a later one that is too short to tell.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Habits {
-    /// The columns that gave the time. It is empty if none did.
-    pub(crate) time: Vec<String>,
-    /// The name of every column, for a file with no header.
-    pub(crate) names: Vec<String>,
-    pub(crate) dates: Option<DateOrder>,
-    /// Where years of two digits begin.
-    pub(crate) first_year: Option<i32>,
-    pub(crate) decimal: Option<Mark>,
-    pub(crate) missing: Vec<String>,
-}
-
-impl Reading {
-    /// The earlier habits, with any new marks of a missing value.
-    pub(crate) fn starting_habits(&self) -> Habits {
-        let mut habits = self.habits.clone().unwrap_or_default();
-        let is_new = |text: &&String| !habits.missing.contains(text);
-        let new: Vec<String> = self.missing.iter().filter(is_new).cloned().collect();
-        habits.missing.extend(new);
-        habits
-    }
-}
-
-impl Habits {
-    /// The numbers that mark a missing value.
-    pub(crate) fn missing_numbers(&self) -> Vec<f64> {
-        self.missing.iter().filter_map(|text| text.parse().ok()).collect()
-    }
 }
 
 /// What to do where times are not evenly spaced. By default a few absent periods are missing values.
@@ -142,6 +132,45 @@ pub enum Gaps {
     Missing,
     /// Each row is the next step, whatever the time between them.
     Ignore,
+    /// Absent periods are zeros, up to the last time of the table.
+    Zero,
+}
+
+/// A period to gather rows into. A week begins on Monday.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Period {
+    Hour,
+    Day,
+    Week,
+    Month,
+    Quarter,
+    Year,
+}
+
+impl Period {
+    pub(crate) fn name(self) -> &'static str {
+        ["hour", "day", "week", "month", "quarter", "year"][self as usize]
+    }
+}
+
+/// How the rows of a period make one value. Missing values are passed over. A period with no rows
+/// is 0 for a sum or a count, and otherwise missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Aggregate {
+    Sum,
+    Count,
+    Mean,
+    Median,
+    Min,
+    Max,
+    First,
+    Last,
 }
 
 /// The order of day, month and year.

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::message::{Message, counted, quoted};
+use crate::message::{Message, Value, counted, quoted, set_to};
 use crate::source::Source;
-use crate::time::timeline::{Clock, Placement, Timeline};
-use crate::{Gaps, Result};
+use crate::time::timeline::{Clock, Coverage, Placement, Timeline};
+use crate::{Aggregate, Gaps, Result, codes};
 
 /// One series of a [`Table`](crate::Table), in time order, with a step for every period.
 ///
@@ -23,29 +23,49 @@ pub struct TimeSeries {
     /// The missing steps that closed the series which this one continues.
     earlier_gap: usize,
     warnings: Vec<Message>,
+    /// The warnings that name a likely code for a missing value.
+    codes: Vec<Message>,
 }
 
 impl TimeSeries {
     pub(crate) fn new(
         source: Arc<dyn Source>,
         rows: &[u32],
-        gaps: Option<Gaps>,
+        (gaps, coverage): (Option<Gaps>, Option<&Coverage>),
         placement: Placement,
     ) -> Result<Self> {
         let (roles, mut warnings) = (source.roles(), Vec::new());
         let rows = source.screen(rows, &mut warnings)?;
-        let timeline = Timeline::new(&*source, rows, gaps, placement, &mut warnings)?;
-        let read = |&column: &usize| source.numbers(column, &timeline.rows);
         let mut series = Self {
-            values: roles.values.iter().map(read).collect::<Result<_>>()?,
-            exposure: roles.exposure.as_ref().map(read).transpose()?,
-            regressors: roles.regressors.iter().map(read).collect::<Result<_>>()?,
-            past: timeline.times.len(),
+            timeline: Timeline::new(&*source, rows, (gaps, coverage), placement, &mut warnings)?,
+            values: Vec::new(),
+            exposure: None,
+            regressors: Vec::new(),
+            past: 0,
             earlier_gap: placement.after.map_or(0, |clock| clock.closing_gap),
-            source,
-            timeline,
+            source: source.clone(),
             warnings,
+            codes: Vec::new(),
         };
+        let how = source.habits().aggregate.unwrap_or(Aggregate::Sum);
+        for &column in &roles.values {
+            let mut values = series.read(column, how)?;
+            let absent =
+                values.iter_mut().zip(&series.timeline.rows).filter(|(_, row)| row.is_none());
+            absent.for_each(|(value, _)| {
+                *value = if gaps == Some(Gaps::Zero) { 0.0 } else { f64::NAN }
+            });
+            series.values.push(values);
+        }
+        series.exposure =
+            roles.exposure.map(|column| series.read(column, Aggregate::Sum)).transpose()?;
+        let regressors =
+            roles.regressors.iter().map(|&column| series.read(column, Aggregate::Mean));
+        series.regressors = regressors.collect::<Result<_>>()?;
+        if source.is_padded() && !roles.has_covariates() {
+            series.trim(placement.after.is_none());
+        }
+        series.past = series.timeline.times.len();
         series.settle_covariates()?;
         series.note_missing(placement.after.is_some())?;
         series.note_a_stray_first_value();
@@ -118,6 +138,14 @@ impl TimeSeries {
         self.timeline.season()
     }
 
+    /// How far apart the steps are, in words, such as "monthly" or "every 5 minutes".
+    pub fn period(&self) -> String {
+        match self.source.roles().time[..] {
+            [] => "in the order of the rows".into(),
+            _ => self.timeline.period(),
+        }
+    }
+
     /// Where the series ends, to date a forecast or to continue from.
     pub fn clock(&self) -> Clock {
         let last_value = self.values[0][..self.past].iter().rposition(|value| !value.is_nan());
@@ -129,6 +157,12 @@ impl TimeSeries {
     /// What was done to the rows: those sorted, left out or taken as missing.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
+    }
+
+    /// Those of the warnings that name a likely code for a missing value, which may explain an error.
+    #[doc(hidden)]
+    pub fn suspected_codes(&self) -> &[Message] {
+        &self.codes
     }
 
     /// Where a step of one column of values came from, such as `row 7, column "flow"`.
@@ -144,10 +178,68 @@ impl TimeSeries {
         }
     }
 
+    /// A column's number at each step. `how` gathers the rows of a step, if it has several.
+    fn read(&mut self, column: usize, how: Aggregate) -> Result<Vec<f64>> {
+        let (source, gathered) = (&self.source, self.timeline.gathered.as_ref());
+        let rows = gathered.map_or(&self.timeline.rows, |gathered| &gathered.rows);
+        let is_there =
+            |row: &Option<u32>| row.is_some_and(|row| !source.is_missing(row as usize, column));
+        let numbers = match how {
+            // What is counted need not be a number.
+            Aggregate::Count => {
+                rows.iter().map(|row| if is_there(row) { 1.0 } else { f64::NAN }).collect()
+            }
+            _ => source.numbers(column, rows, &mut self.warnings)?,
+        };
+        for code in codes::suspects(&numbers) {
+            let mut found =
+                numbers.iter().zip(rows).filter_map(|(&value, &row)| row.filter(|_| value == code));
+            let Some(first) = found.next() else { continue };
+            let text = if code.abs() < 1e15 { code.to_string() } else { format!("{code:e}") };
+            let warning = message!(
+                "{text} stands apart from the other values, in ",
+                counted(1 + found.count(), "row"),
+                " from ",
+                source.place(first as usize, column),
+                "; if it is a code for a missing value, give ",
+                set_to("missing", Value::Code(text.clone()))
+            );
+            self.warnings.push(warning.clone());
+            self.codes.push(warning);
+        }
+        let Some(gathered) = gathered else { return Ok(numbers) };
+        let mut lacking =
+            numbers.iter().zip(rows).filter_map(|(value, &row)| row.filter(|_| value.is_nan()));
+        if let Some(first) = lacking.next().filter(|_| how == Aggregate::Sum) {
+            let (count, place) =
+                (counted(1 + lacking.count(), "row"), source.place(first as usize, column));
+            self.warnings.push(message!("the sums leave out {count} with no value, from ", place));
+        }
+        let totals = gathered.aggregate(&numbers, how, &self.timeline.times);
+        if let Some(step) = totals.iter().position(|total| total.is_infinite()) {
+            bail!(Value, self.place_in(step, column), ": the sum of this period is too large");
+        }
+        Ok(totals)
+    }
+
+    /// Drops the missing values that close the series, and with `start` those that open it.
+    fn trim(&mut self, start: bool) {
+        let has_value = |&step: &usize| self.values.iter().any(|values| !values[step].is_nan());
+        let steps = 0..self.timeline.times.len();
+        let Some((first, last)) = steps.clone().find(has_value).zip(steps.clone().rfind(has_value))
+        else {
+            return;
+        };
+        let kept = if start { first } else { 0 }..last + 1;
+        self.values.iter_mut().for_each(|values| *values = values[kept.clone()].into());
+        self.timeline.times = self.timeline.times[kept.clone()].into();
+        self.timeline.rows = self.timeline.rows[kept].into();
+    }
+
     /// Sets apart the closing rows that have covariates and no value, and checks the covariates.
     fn settle_covariates(&mut self) -> Result<()> {
         let roles = self.source.roles();
-        if roles.exposure.is_none() && roles.regressors.is_empty() {
+        if !roles.has_covariates() {
             return Ok(());
         }
         let last_value = self.values[0].iter().rposition(|value| !value.is_nan());

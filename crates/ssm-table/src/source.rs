@@ -4,15 +4,16 @@ use std::borrow::Cow;
 
 use crate::Result;
 use crate::message::{Message, Place, quoted};
-use crate::options::{Columns, Habits};
 use crate::time::date::Style;
+use crate::{Columns, Habits};
 
 /// The position of the column that plays each part.
 pub(crate) struct Roles {
     /// Empty if the rows are taken in order.
     pub(crate) time: Vec<usize>,
     pub(crate) values: Vec<usize>,
-    pub(crate) by: Option<usize>,
+    /// Empty if there is one series.
+    pub(crate) by: Vec<usize>,
     pub(crate) exposure: Option<usize>,
     pub(crate) regressors: Vec<usize>,
 }
@@ -28,7 +29,7 @@ impl Roles {
         let roles = Self {
             time: Vec::new(),
             values: all(&asked.values)?,
-            by: asked.by.as_deref().map(&find).transpose()?,
+            by: asked.by.as_deref().map_or(Ok(Vec::new()), |names| find_several(names, &find))?,
             exposure: asked.exposure.as_deref().map(&find).transpose()?,
             regressors: all(&asked.regressors)?,
         };
@@ -39,9 +40,31 @@ impl Roles {
         Ok(roles)
     }
 
+    pub(crate) fn has_covariates(&self) -> bool {
+        self.exposure.is_some() || !self.regressors.is_empty()
+    }
+
     /// Every column that has a part other than the time.
     pub(crate) fn taken(&self) -> impl Iterator<Item = usize> {
         self.values.iter().chain(&self.by).chain(&self.exposure).chain(&self.regressors).copied()
+    }
+}
+
+/// The columns whose `names` are joined by commas. A name that holds a comma comes first.
+pub(crate) fn find_several(
+    names: &str,
+    find: &impl Fn(&str) -> Result<usize>,
+) -> Result<Vec<usize>> {
+    let (mut columns, mut rest) = (Vec::new(), names);
+    loop {
+        let ends = || rest.match_indices(',').map(|comma| comma.0).chain([rest.len()]);
+        let end = ends().rfind(|&end| find(&rest[..end]).is_ok()).or(ends().next());
+        let (name, after) = rest.split_at(end.unwrap_or(rest.len()));
+        columns.push(find(name)?);
+        match after.strip_prefix(',') {
+            Some(after) => rest = after,
+            None => return Ok(columns),
+        }
     }
 }
 
@@ -73,8 +96,29 @@ pub(crate) trait Source: Send + Sync {
     /// The time as its writer gave it.
     fn time_text(&self, row: usize) -> Cow<'_, str>;
 
+    /// A column of times that the user has said not to use.
+    fn ignored_time_column(&self) -> Option<usize>;
+
+    /// The time that it gives a row.
+    fn ignored_time(&self, row: usize) -> Option<f64>;
+
     /// The number in each of `rows`, or NaN where there is no row or the value is missing.
-    fn numbers(&self, column: usize, rows: &[Option<u32>]) -> Result<Vec<f64>>;
+    fn numbers(
+        &self,
+        column: usize,
+        rows: &[Option<u32>],
+        warnings: &mut Vec<Message>,
+    ) -> Result<Vec<f64>>;
+
+    /// Whether a series may begin and end in missing values that only fill out a grid.
+    fn is_padded(&self) -> bool {
+        false
+    }
+
+    /// The numbers of the file's rows that are neither its names nor its data, in order.
+    fn left_out(&self) -> &[u32] {
+        &[]
+    }
 
     fn is_missing(&self, row: usize, column: usize) -> bool;
 

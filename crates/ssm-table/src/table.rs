@@ -1,13 +1,18 @@
 //! A file or a frame, divided into its series.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::Arc;
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
 
 use crate::frame::FrameSource;
+use crate::message::set;
 use crate::source::Source;
+use crate::time::timeline::Coverage;
 use crate::{
-    Columns, Frame, Gaps, Habits, Message, Placement, Reading, Result, TimeSeries, limits,
+    Aggregate, Columns, Frame, Gaps, Habits, Message, Placement, Reading, Result, TimeSeries,
+    limits,
 };
 
 /// One or many series, from a file or a [`Frame`].
@@ -20,6 +25,7 @@ pub struct Table {
     asked: Columns,
     groups: Vec<Group>,
     gaps: Option<Gaps>,
+    coverage: OnceLock<Option<Coverage>>,
     /// The habits that it was read with.
     inherited: Option<Habits>,
     notes: Vec<Message>,
@@ -32,7 +38,7 @@ struct Group {
 }
 
 impl Table {
-    /// Reads a CSV, text or xlsx file.
+    /// Reads delimited text, a workbook, JSON or Parquet.
     ///
     /// ```no_run
     /// use ssm_table::{Columns, Reading, Table};
@@ -95,13 +101,32 @@ impl Table {
         reading: &Reading,
         notes: Vec<Message>,
     ) -> Result<Self> {
-        match source.and_then(|source| Ok((groups(&*source)?, source))) {
+        let checked = |source: Arc<dyn Source>| {
+            let (habits, has_times) = (source.habits(), !source.roles().time.is_empty());
+            ensure!(
+                habits.every.is_some() || habits.aggregate.is_none(),
+                Column,
+                set("aggregate"),
+                " needs ",
+                set("every")
+            );
+            ensure!(
+                has_times || habits.every.is_none(),
+                Column,
+                set("every"),
+                " needs times; name their column with ",
+                set("time")
+            );
+            Ok((groups(&*source)?, source))
+        };
+        match source.and_then(checked) {
             Ok((groups, source)) => Ok(Self {
                 name: name.into(),
                 source,
                 asked: asked.clone(),
                 groups,
                 gaps: reading.gaps,
+                coverage: OnceLock::new(),
                 inherited: reading.habits.clone(),
                 notes,
             }),
@@ -124,10 +149,30 @@ impl Table {
         let (roles, name) = (self.source.roles(), |&k: &usize| self.source.names()[k].clone());
         Columns {
             values: roles.values.iter().map(name).collect(),
-            by: roles.by.as_ref().map(name),
+            by: Some(self.key_names().collect::<Vec<_>>().join(","))
+                .filter(|_| !roles.by.is_empty()),
             exposure: roles.exposure.as_ref().map(name),
             regressors: roles.regressors.iter().map(name).collect(),
         }
+    }
+
+    /// The columns that name the series.
+    pub fn key_names(&self) -> impl Iterator<Item = &str> {
+        self.source.roles().by.iter().map(|&column| self.source.names()[column].as_str())
+    }
+
+    /// What the series at this position has in each of those columns.
+    pub fn keys(&self, index: usize) -> Vec<String> {
+        let row = self.groups.get(index).and_then(|group| group.rows.first());
+        let key = |&column: &usize| Some(self.source.text(*row? as usize, column).into_owned());
+        self.source.roles().by.iter().filter_map(key).collect()
+    }
+
+    /// The rows of the file, from 1, that are neither the names nor data. The [`notes`](Self::notes)
+    /// say why.
+    pub fn rows_left_out(&self) -> impl Iterator<Item = RangeInclusive<usize>> {
+        let runs = self.source.left_out().chunk_by(|a, b| a + 1 == *b);
+        runs.map(|run| run[0] as usize..=run[run.len() - 1] as usize)
     }
 
     /// The columns as they were asked for.
@@ -154,6 +199,7 @@ impl Table {
         let own = self.habits();
         self.inherited.as_ref() == Some(earlier)
             || own.time == earlier.time
+                && (own.every, own.aggregate) == (earlier.every, earlier.aggregate)
                 && earlier.missing.iter().all(|text| own.missing.contains(text))
                 && agree(own.dates, earlier.dates)
                 && agree(own.decimal, earlier.decimal)
@@ -166,7 +212,8 @@ impl Table {
     }
 
     /// The name of each series, in the order in which they first appear. Without
-    /// [`Columns::by`] there is one series, and it has no name.
+    /// [`Columns::by`] there is one series, and it has no name, unless each row of a file is one.
+    /// Several keys are joined by commas.
     pub fn series_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
         self.groups.iter().map(|group| group.name.as_deref())
     }
@@ -188,21 +235,42 @@ impl Table {
         let Some(Group { name, rows }) = self.groups.get(index) else {
             bail!(Column, "there is no series at index {index}; the table has {count}");
         };
-        if let Some(by) = self.source.roles().by.filter(|_| name.as_deref() == Some("")) {
+        if let Some(&by) = self.source.roles().by.first().filter(|_| name.as_deref() == Some("")) {
             bail!(Value, self.source.place(rows[0] as usize, by), ": the series has no name");
         }
-        let gaps = self.gaps.or(placement.may_be_uneven.then_some(Gaps::Ignore));
-        TimeSeries::new(self.source.clone(), rows, gaps, placement)
+        let habits = self.habits();
+        let usual = match habits.aggregate {
+            Some(Aggregate::Sum | Aggregate::Count) => Some(Gaps::Zero),
+            _ if habits.has_zero_gaps => Some(Gaps::Zero),
+            Some(_) => Some(Gaps::Missing),
+            None => placement.may_be_uneven.then_some(Gaps::Ignore),
+        };
+        let gaps = self.gaps.or(usual);
+        let coverage = (gaps == Some(Gaps::Zero))
+            .then(|| self.coverage.get_or_init(|| Coverage::of(&*self.source)).as_ref());
+        TimeSeries::new(self.source.clone(), rows, (gaps, coverage.flatten()), placement)
     }
 }
 
 fn groups(source: &dyn Source) -> Result<Vec<Group>> {
-    let Some(by) = source.roles().by else {
+    let by = &source.roles().by[..];
+    if by.is_empty() {
         return Ok(vec![Group { name: None, rows: source.rows().map(|row| row as u32).collect() }]);
+    }
+    let name = |row| -> Cow<str> {
+        // Quotes keep apart keys that would otherwise join to the same name.
+        let key = |&column: &usize| match source.text(row, column) {
+            key if key.contains([',', '"']) => format!("\"{}\"", key.replace('"', "\"\"")).into(),
+            key => key,
+        };
+        match by {
+            [column] => source.text(row, *column),
+            _ => by.iter().map(key).collect::<Vec<_>>().join(",").into(),
+        }
     };
     let (mut groups, mut positions, most) = (Vec::new(), HashMap::new(), limits::SERIES);
     for row in source.rows() {
-        let position = *positions.entry(source.text(row, by)).or_insert_with_key(|name| {
+        let position = *positions.entry(name(row)).or_insert_with_key(|name| {
             groups.push(Group { name: Some(name.to_string()), rows: Vec::new() });
             groups.len() - 1
         });

@@ -75,7 +75,7 @@ impl Results {
 }
 
 fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    for Outcome { name, analysis: outcome } in &results.series {
+    for Outcome { name, analysis: outcome, .. } in &results.series {
         let line = match outcome {
             Ok(analysis) => line(analysis),
             Err(error) => Line {

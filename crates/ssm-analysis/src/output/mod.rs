@@ -7,6 +7,8 @@ mod report;
 mod summary;
 mod tables;
 
+use std::ops::RangeInclusive;
+
 use ssm_table::TimeSeries;
 use ssm_table::internal::counted;
 
@@ -28,13 +30,44 @@ impl Results {
         format!("{}% interval", (self.options.level * 1e10).round() / 1e8)
     }
 
-    /// What was analysed, in a line.
-    fn description(&self, series: &TimeSeries) -> String {
-        let names = self.columns.value_names().join(", ");
-        let (first, last) = (series.label(0), series.label(series.steps() - 1));
-        let values = counted(series.observations(), "value");
+    /// What was read for some `series`, in a line.
+    fn description(&self, series: &[&TimeSeries]) -> String {
         let scale = if self.options.log { "log of " } else { "" };
-        format!("{scale}{names}: {values}, {} {first} to {last}", self.time_name)
+        let mut line = format!("{scale}{}: ", self.columns.value_names().join(", "));
+        line += &counted(series.iter().map(|series| series.observations()).sum(), "value");
+        let start = |series: &&&TimeSeries| series.times()[0];
+        let end = |series: &&&TimeSeries| series.times()[series.steps() - 1];
+        let first = series.iter().min_by(|a, b| start(a).total_cmp(&start(b)));
+        let last = series.iter().max_by(|a, b| end(a).total_cmp(&end(b)));
+        if let Some((first, last)) = first.zip(last) {
+            let period = first.period();
+            let is_shared = series.iter().all(|series| series.period() == period);
+            let period = if is_shared { &period } else { "in various periods" };
+            let (first, last) = (first.label(0), last.label(last.steps() - 1));
+            line += &format!(", {} {first} to {last}, {period}", self.time_name);
+        }
+        (line + &self.rows_left_out()).replace(char::is_control, " ")
+    }
+
+    /// The same for every series that did not fail.
+    fn description_of_all(&self) -> String {
+        self.description(&self.analysed().map(|(_, analysis)| &analysis.series).collect::<Vec<_>>())
+    }
+
+    /// Such as "; 4 rows left out (1 to 3, 28)".
+    fn rows_left_out(&self) -> String {
+        const MOST_RUNS: usize = 5;
+
+        let run = |rows: &RangeInclusive<usize>| match (rows.start(), rows.end()) {
+            (first, last) if first == last => first.to_string(),
+            (first, last) => format!("{first} to {last}"),
+        };
+        let runs = self.left_out.iter().take(MOST_RUNS).map(run).collect::<Vec<_>>().join(", ");
+        let more = if self.left_out.len() > MOST_RUNS { ", …" } else { "" };
+        match self.left_out.iter().map(|rows| rows.clone().count()).sum() {
+            0 => String::new(),
+            count => format!("; {} left out ({runs}{more})", counted(count, "row")),
+        }
     }
 }
 

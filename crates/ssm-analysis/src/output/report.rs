@@ -29,13 +29,14 @@ fn page(results: &Results) -> Result<Page> {
     let mut page =
         Page::new(format!("{}: {}", results.file, results.columns.value_names().join(", ")));
     if results.columns.series_key().is_some() {
+        page.paragraph(results.description_of_all());
         let (caption, table) = tables::overview(results, MOST_LISTED_SERIES);
         add_table(page.section("All series"), &caption, &table, results.series.len())?;
         if results.series.len() > DRAWN_SERIES {
             page.paragraph(format!("The first {DRAWN_SERIES} are shown in full below."));
         }
     }
-    for Outcome { name, analysis: outcome } in results.series.iter().take(DRAWN_SERIES) {
+    for Outcome { name, analysis: outcome, .. } in results.series.iter().take(DRAWN_SERIES) {
         if let Some(name) = name {
             page.section(name);
         }
@@ -83,7 +84,7 @@ fn add_series(page: &mut Page, results: &Results, analysis: &Analysis) -> Result
 
     heading(page, "Data and fit");
     let [model, criteria] = tables::headline(analysis);
-    page.paragraph(format!("{}. {}", results.description(&analysis.series), sentence(&model)));
+    page.paragraph(format!("{}. {}", results.description(&[&analysis.series]), sentence(&model)));
     analysis.summary.warnings.iter().for_each(|warning| _ = page.note(sentence(warning)));
     page.figure(
         format!("The data, and the {}.", detail.label.to_lowercase()),

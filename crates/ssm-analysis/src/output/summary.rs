@@ -19,13 +19,13 @@ impl Results {
             Ok(format!("{caption}\n{}", table.to_text()?))
         };
         let Some((None, analysis)) = self.analysed().next() else {
-            return captioned(tables::overview(self, usize::MAX));
+            let overview = captioned(tables::overview(self, usize::MAX))?;
+            return Ok(format!("{}\n\n{overview}", self.description_of_all()));
         };
         let [model, criteria] =
             tables::headline(analysis).map(|line| line.replace(char::is_control, " "));
         let findings: String = tables::findings(analysis).map(|line| line + "\n").collect();
-        let opening =
-            format!("{}\n\n{model}\n{criteria}\n{findings}", self.description(&analysis.series));
+        let opening = format!("{}\n\n{model}\n{criteria}\n{findings}", self.description_of_all());
         let ranking = analysis
             .ranking
             .as_ref()

@@ -155,7 +155,7 @@ pub(super) fn overview(results: &Results, most: usize) -> (String, Table) {
     let header = Table::new([by, "values", "model", "status", "mean", "median", "lower", "upper"]);
     let table = results.series.iter().take(most).fold(
         header,
-        |table, Outcome { name, analysis: outcome }| {
+        |table, Outcome { name, analysis: outcome, .. }| {
             let mut cells = vec![name.clone().unwrap_or_default()];
             match outcome {
                 Ok(analysis) => {

@@ -1,6 +1,53 @@
-//! Signs that a cell, or a run of numbers, is of times.
+//! What a single cell, or a run of numbers, seems to be.
 
+use super::sheet::UNCALCULATED;
+use super::values::{marked, number};
 use crate::time::date::is_date;
+
+/// Whether it is a plain number or a date, as no name is.
+pub(super) fn is_data(cell: &str) -> bool {
+    number::is_number(cell) || is_date(cell) || cell == UNCALCULATED
+}
+
+/// The same, or a value such as `3M` or `(1)`, which could also be a name.
+pub(super) fn is_any_data(cell: &str) -> bool {
+    is_data(cell) || marked::is_value(cell)
+}
+
+pub(super) fn is_text(cell: &str) -> bool {
+    !number::is_missing(cell) && !is_any_data(cell)
+}
+
+/// Whether some words read as prose.
+pub(super) fn is_sentence(words: &[&str]) -> bool {
+    const SMALL_WORDS: &str = "an the of at in on by to for from with and or is are was be see not";
+
+    words.iter().skip(1).any(|word| SMALL_WORDS.split(' ').any(|small| small == *word))
+        || words.len() > 2 && words[words.len() - 1].ends_with('.')
+}
+
+/// The year that a cell of four digits could be.
+pub(super) fn year(cell: &str) -> Option<f64> {
+    let cell = cell.trim_end_matches(".0");
+    cell.parse::<u16>()
+        .ok()
+        .filter(|year| cell.len() == 4 && (1500..2200).contains(year))
+        .map(f64::from)
+}
+
+/// Whether it is a year or a date, and not some other number.
+pub(super) fn is_time(cell: &str) -> bool {
+    year(cell).is_some() || if number::is_number(cell) { is_packed(cell) } else { is_date(cell) }
+}
+
+/// Whether it labels a row that sums up others.
+pub(super) fn is_summary(cell: &str) -> bool {
+    const WORDS: &str = "total totals grand sum mean average median min max minimum maximum summe gesamt \
+        insgesamt totaal totale moyenne subtotal annual 合計";
+
+    let word = cell.split([' ', ':']).next().filter(|word| word.starts_with(char::is_alphabetic));
+    word.map(str::to_lowercase).is_some_and(|word| WORDS.split(' ').any(|known| known == word))
+}
 
 /// Whether it is a number that could be a date, such as 19490131. A column of other numbers soon
 /// reaches a month or a day that cannot be.

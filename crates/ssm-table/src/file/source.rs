@@ -4,18 +4,25 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::body::Body;
-use super::number::{self, Evidence};
-use super::time_column::TimeColumn;
-use crate::message::{Value, quoted, set, set_to};
+use super::sheet::UNCALCULATED;
+use super::times::column::TimeColumn;
+use super::values::marked::{self, Kind};
+use super::values::{decimal, number};
+use super::{cells, orientation, region};
+use crate::message::{Value, counted, quoted, set, set_to};
 use crate::source::{Roles, Source};
 use crate::time::date::Style;
-use crate::{Columns, Delimiter, Habits, Mark, Message, Reading, Result};
+use crate::{Columns, Habits, Mark, Message, Place, Reading, Result};
 
 /// A file whose columns have their parts, and whose spelling is settled.
 pub(crate) struct FileSource {
     body: Body,
     roles: Roles,
+    /// The body's, and then that of the count if rows are only counted.
+    names: Vec<String>,
     time: Option<TimeColumn>,
+    /// Times that the user has said not to use.
+    ignored: Option<TimeColumn>,
     /// The decimal mark of each column of numbers that is used.
     marks: HashMap<usize, Mark>,
     habits: Habits,
@@ -29,42 +36,58 @@ impl FileSource {
         reading: &Reading,
         notes: &mut Vec<Message>,
     ) -> Result<Self> {
-        let mut body = Body::new(super::cells(bytes, reading, notes)?, reading.header, notes)?;
-        let habits = reading.habits.as_ref();
+        let (mut asked, mut habits) = (asked.clone(), reading.starting_habits());
+        let sheet = cells::read(bytes, reading, notes)?;
+        let least_times = if habits.series_in_rows { 1 } else { 3 };
+        let body = region::find(sheet, &asked, (reading.header, least_times), notes)?;
+        let mut body =
+            orientation::lengthwise(body, &mut asked, reading.time.as_deref(), &mut habits, notes)?;
+        region::stacked::keep_one_period(&mut body, &mut habits, notes);
         // Where either file has no header, the columns are known by their places.
         let is_unnamed =
             |names: &[String]| names.last() == Some(&format!("column {}", names.len()));
-        if let Some(names) =
-            habits.map(|habits| &habits.names).filter(|names| names.len() == body.names.len())
-            && (!body.has_header || is_unnamed(names))
+        if habits.names.len() == body.names.len() && (!body.has_header || is_unnamed(&habits.names))
         {
-            body.names.clone_from(names);
+            body.names.clone_from(&habits.names);
         }
-        let roles = Roles::of_file(&body, asked, reading.time.as_deref(), habits, notes)?;
-        let mut habits = reading.starting_habits();
+        let count = habits.settle_aggregate(&asked, &body.names);
+        let (mut roles, ignored) =
+            Roles::of_file(&body, &asked, (reading, &habits), count.is_some(), notes)?;
+        check_calculated(&body, &roles)?;
 
+        let ignored = (!ignored.is_empty()).then(|| {
+            TimeColumn::new(&body, &ignored, reading.dates, &mut Habits::default(), &mut Vec::new())
+                .ok()
+        });
         let time = (!roles.time.is_empty())
-            .then(|| TimeColumn::new(&body, &roles.time, reading.dates, &habits, notes))
+            .then(|| TimeColumn::new(&body, &roles.time, reading.dates, &mut habits, notes))
             .transpose()?;
-        if time.is_some() {
-            habits.time = roles.time.iter().map(|&column| body.names[column].clone()).collect();
-        }
         if habits.names.is_empty() || time.is_some() || habits.time.is_empty() {
             habits.names.clone_from(&body.names);
         }
-        habits.first_year = time.as_ref().and_then(|time| time.pivot).or(habits.first_year);
-        habits.dates = time.as_ref().and_then(|time| time.order).or(habits.dates);
 
         let mut marks = HashMap::new();
         for &column in roles.values.iter().chain(&roles.exposure).chain(&roles.regressors) {
             let mark = reading.decimal.map_or_else(
-                || decimal_mark(&body, column, habits.decimal, notes),
+                || decimal::mark_of(&body, column, habits.decimal, notes),
                 |mark| Ok(Some(mark)),
             )?;
             habits.decimal = mark.or(habits.decimal);
             marks.insert(column, mark.unwrap_or(Mark::Point));
+            notes.extend(respelling(&body, column, marks[&column]));
         }
-        Ok(Self { body, roles, time, marks, habits })
+        roles.values.extend(count.is_some().then_some(body.names.len()));
+        let names = body.names.iter().cloned().chain(count).collect();
+        let ignored = ignored.flatten().filter(|ignored| !ignored.may_wrap);
+        Ok(Self { body, roles, names, time, ignored, marks, habits })
+    }
+
+    fn value(&self, row: usize, column: usize) -> Option<marked::Value> {
+        let cell = self.body.sheet.get(row, column);
+        marked::read(
+            cell.text,
+            if cell.is_stored { Mark::Point } else { *self.marks.get(&column)? },
+        )
     }
 
     /// Leaves out a last row that has no time, and whose value is the sum of all the others.
@@ -73,14 +96,12 @@ impl FileSource {
         const ENOUGH: usize = 10;
 
         let (body, column) = (&self.body, self.roles.values[0]);
-        let value = |&row: &u32| {
-            Some(number::read(body.sheet.cell(row as usize, column), self.marks[&column])?.0)
-        };
+        let value = |&row: &u32| Some(self.value(row as usize, column)?.value);
         let Some((last, earlier)) = rows.split_last() else { return rows };
         let has_time = self
             .time
             .as_ref()
-            .is_some_and(|time| !body.sheet.cell(*last as usize, time.first_column()).is_empty());
+            .is_some_and(|time| !body.sheet.cell(*last as usize, time.finest_column()).is_empty());
         let Some(total) = value(last).filter(|&total| !has_time && total > 0.0) else {
             return rows;
         };
@@ -103,7 +124,7 @@ impl FileSource {
     fn skipped_blank(&self, rows: &[u32]) -> Option<Message> {
         let is_next = |pair: &[u32]| pair[1] == pair[0] + 1;
         let is_in_doubt =
-            self.time.is_none() && self.roles.by.is_none() && rows.windows(2).any(is_next);
+            self.time.is_none() && self.roles.by.is_empty() && rows.windows(2).any(is_next);
         let skipped = rows
             .windows(2)
             .filter(|pair| is_in_doubt && !is_next(pair))
@@ -120,7 +141,7 @@ impl FileSource {
         let (sheet, width) = (&self.body.sheet, self.body.names.len());
         let is_short = |&&row: &&u32| (1..width).contains(&sheet.width(row as usize));
         let is_plain = width == 2 && self.roles.time == [0];
-        match rows.iter().find(is_short).filter(|_| self.body.is_spaced() && !is_plain) {
+        match rows.iter().find(is_short).filter(|_| sheet.is_spaced() && !is_plain) {
             Some(&row) => bail!(
                 Format,
                 format!("row {}", sheet.number(row as usize)),
@@ -137,9 +158,8 @@ impl Source for FileSource {
     }
 
     fn names(&self) -> &[String] {
-        &self.body.names
+        &self.names
     }
-
     fn habits(&self) -> &Habits {
         &self.habits
     }
@@ -153,16 +173,11 @@ impl Source for FileSource {
         // With no times to show a gap, a blank row is one, unless the file is double-spaced.
         let is_full = |row: usize| !sheet.is_blank(row);
         let keeps_blanks = self.time.is_none()
-            && self.roles.by.is_none()
-            && body.rows.clone().skip(1).any(|row| is_full(row) && is_full(row - 1));
+            && self.roles.by.is_empty()
+            && (1..sheet.len()).any(|row| is_full(row) && is_full(row - 1));
         let is_gap = move |row| keeps_blanks && (sheet.width(row) > 0 || body.names.len() == 1);
-        Box::new(
-            body.rows
-                .clone()
-                .filter(move |&row| (is_full(row) || is_gap(row)) && !body.is_comment(row)),
-        )
+        Box::new((0..sheet.len()).filter(move |&row| is_full(row) || is_gap(row)))
     }
-
     fn row_number(&self, row: usize) -> usize {
         self.body.sheet.number(row)
     }
@@ -181,28 +196,45 @@ impl Source for FileSource {
         self.time.as_ref().map_or("".into(), |time| time.text(&self.body, row))
     }
 
-    fn numbers(&self, column: usize, rows: &[Option<u32>]) -> Result<Vec<f64>> {
-        let mark = self.marks[&column];
+    fn ignored_time_column(&self) -> Option<usize> {
+        self.ignored.as_ref().map(TimeColumn::finest_column)
+    }
+
+    fn ignored_time(&self, row: usize) -> Option<f64> {
+        Some(self.ignored.as_ref()?.get(&self.body, row)?.0)
+    }
+
+    fn numbers(
+        &self,
+        column: usize,
+        rows: &[Option<u32>],
+        warnings: &mut Vec<Message>,
+    ) -> Result<Vec<f64>> {
         let markers = self.habits.missing_numbers();
-        let mut usual_unit = None;
+        let (mut usual_unit, mut bounds) = (None, Vec::new());
         let read = |row: &Option<u32>| {
             let Some(row) = row.map(|row| row as usize) else { return Ok(f64::NAN) };
-            let cell = self.body.sheet.cell(row, column);
-            if number::is_missing(cell)
-                || self.habits.missing.iter().any(|text| text.trim() == cell)
-            {
+            if self.is_missing(row, column) {
                 return Ok(f64::NAN);
             }
-            let fault = match number::read(cell, mark) {
-                Some((value, _)) if markers.contains(&value) => return Ok(f64::NAN),
-                Some((value, unit)) if value == 0.0 || *usual_unit.get_or_insert(unit) == unit => {
-                    return Ok(value);
+            let cell = self.body.sheet.cell(row, column);
+            let fault = match self.value(row, column) {
+                Some(read) if markers.contains(&read.value) => return Ok(f64::NAN),
+                Some(read)
+                    if read.value == 0.0 || *usual_unit.get_or_insert(read.unit) == read.unit =>
+                {
+                    bounds.extend((read.kind == Kind::Bound).then_some((row, read.value)));
+                    return Ok(read.value);
                 }
                 Some(_) => message!("is not in the same unit as the numbers before it; correct it"),
-                None if number::is_number(cell) => message!(
+                None if marked::is_value(cell) => message!(
                     "does not have the same decimal mark as the rest; correct it, or give ",
                     set("decimal")
                 ),
+                // What has digits is a number gone wrong, and taking it as missing would lose it.
+                None if cell.contains(char::is_numeric) && !cell.starts_with('#') => {
+                    message!("is not a finite number; correct it")
+                }
                 None => message!(
                     "is not a finite number; correct it, or give ",
                     set_to("missing", Value::Text(cell.into())),
@@ -219,11 +251,37 @@ impl Source for FileSource {
                 self.body.header_advice(row)
             )
         };
-        rows.iter().map(read).collect()
+        let values = rows.iter().map(read).collect::<Result<_>>()?;
+        if let Some(&(row, value)) = bounds.first() {
+            let (count, cell) =
+                (counted(bounds.len(), "value"), quoted(self.body.sheet.cell(row, column)));
+            warnings.push(message!(
+                "{count} given only as a bound, from ",
+                self.place(row, column),
+                ", where {cell} is taken as {value}"
+            ));
+        }
+        Ok(values)
     }
 
     fn is_missing(&self, row: usize, column: usize) -> bool {
-        number::is_missing(self.body.sheet.cell(row, column))
+        let cell = self.body.sheet.cell(row, column);
+        column < self.body.names.len()
+            && (number::is_missing(cell)
+                || self.habits.missing.iter().any(|text| text.trim() == cell))
+    }
+
+    fn is_padded(&self) -> bool {
+        self.body.origin.is_some()
+    }
+
+    fn left_out(&self) -> &[u32] {
+        &self.body.sheet.left_out
+    }
+
+    fn place(&self, row: usize, column: usize) -> Place {
+        self.body
+            .place(row, if column < self.body.names.len() { column } else { self.roles.time[0] })
     }
 
     fn screen<'r>(&self, rows: &'r [u32], warnings: &mut Vec<Message>) -> Result<&'r [u32]> {
@@ -234,7 +292,10 @@ impl Source for FileSource {
     }
 
     fn cannot_sort(&self, style: Style) -> Option<Message> {
-        let (time, none) = (self.time.as_ref()?, set_to("time", "none"));
+        let (time, none) = (
+            self.time.as_ref()?,
+            message!(set_to("time", "none"), " if the rows are steps, oldest first"),
+        );
         if time.may_wrap {
             return Some(message!(
                 " starts the cycle again; name the year or the date too with ",
@@ -244,63 +305,39 @@ impl Source for FileSource {
             ));
         }
         // Months and days, as in Jan-05, look like months and years.
-        let may_lack_years = time.pivot.is_some() && style != Style::Day;
+        let may_lack_years = time.has_short_years && style != Style::Day;
         may_lack_years
             .then(|| message!(" is out of order; write the years in full, or give ", none))
     }
 
     fn first_row_advice(&self) -> Option<Message> {
         let could_be_names = !self.body.has_header && self.time.is_none();
-        could_be_names.then(|| self.body.header_advice(self.body.rows.start))
+        could_be_names.then(|| self.body.header_advice(0))
     }
 }
 
-/// The decimal mark of a column. `None` if it makes no difference.
-fn decimal_mark(
-    body: &Body,
-    column: usize,
-    usual: Option<Mark>,
-    notes: &mut Vec<Message>,
-) -> Result<Option<Mark>> {
-    /// The cells of each other column that are consulted.
-    const SAMPLE_CELLS: usize = 200;
-
-    let own = Evidence::of(body.present(column));
-    let Some((row, cell)) = own.ambiguous else { return Ok(own.mark()) };
-    let others = || {
-        Evidence::of(
-            (0..body.names.len())
-                .flat_map(|k| body.present(k).take(SAMPLE_CELLS))
-                .filter(|(_, cell)| cell.contains(['.', ','])),
-        )
-    };
-    let delimiter = body.sheet.delimiter;
-    // Where commas separate cells they are seldom decimal; where semicolons do, points seldom are.
-    let by_custom = match cell.contains(',') {
-        true => delimiter == Some(Delimiter::Comma),
-        false => {
-            delimiter != Some(Delimiter::Semicolon)
-                && (!own.has_hundreds || delimiter == Some(Delimiter::Comma))
-        }
-    };
-    let place = message!(body.place(row, column), ": ", quoted(cell));
-    let mark =
-        own.mark().or_else(|| others().mark()).or(usual).or(by_custom.then_some(Mark::Point));
-    let Some(mark) = mark else {
-        let [point, comma] = ["point", "comma"].map(|mark| set_to("decimal", mark));
-        bail!(
-            Ambiguous,
-            place,
-            " could have a decimal mark or thousands; give ",
-            point,
-            " or ",
-            comma
-        );
-    };
-    let is_a_guess = !own.has_votes() && delimiter != Some(Delimiter::Comma);
-    if is_a_guess || cell.contains(if mark == Mark::Point { ',' } else { '.' }) {
-        let value = number::read(cell, mark).map_or(f64::NAN, |read| read.0);
-        notes.push(message!(place, " is read as {value}; if that is wrong, give ", set("decimal")));
+/// A formula with no stored value is unknown, which is not the same as missing.
+fn check_calculated(body: &Body, roles: &Roles) -> Result<()> {
+    let used =
+        roles.taken().chain(roles.time.iter().copied()).filter(|_| body.sheet.delimiter.is_none());
+    let mut cells =
+        used.flat_map(|column| body.present(column).map(move |(row, cell)| (row, column, cell)));
+    match cells.find(|cell| cell.2 == UNCALCULATED) {
+        Some((row, column, _)) => bail!(
+            Value,
+            body.place(row, column),
+            ": this formula has no stored value; open the workbook in a spreadsheet program and save it"
+        ),
+        None => Ok(()),
     }
-    Ok(Some(mark))
+}
+
+/// A note on how the first value that is more than digits was read.
+fn respelling(body: &Body, column: usize, mark: Mark) -> Option<Message> {
+    let mut values =
+        body.present(column).filter_map(|(row, cell)| Some((row, cell, marked::read(cell, mark)?)));
+    let (row, cell, read) =
+        values.by_ref().take(10_000).find(|value| value.2.kind == Kind::Respelled)?;
+    let (value, unit) = (read.value, if cell.contains(':') { " seconds" } else { "" });
+    Some(message!(body.place(row, column), ": ", quoted(cell), " is read as {value}{unit}"))
 }

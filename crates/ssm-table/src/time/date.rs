@@ -1,32 +1,18 @@
 //! Dates as people write them.
 
-use jiff::civil::{Date, DateTime, ISOWeekDate, Weekday};
+use jiff::civil::{Date, DateTime};
 use jiff::{Timestamp, tz::Offset};
 use serde::{Deserialize, Serialize};
 
+use super::weeks::{self, Weeks};
+use super::words::{self, Word};
 use crate::options::DateOrder;
 
+pub(crate) const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 86_400.0;
 pub(crate) const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 /// A year of two digits is taken to be in the hundred years from this one.
 pub(crate) const PIVOT: i32 = 1940;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] =
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// How finely a time is written. Later ones are finer.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -37,6 +23,7 @@ pub(crate) enum Style {
     Quarter,
     Month,
     Week,
+    OtherWeek(Weeks),
     Day,
     Minute,
     Second,
@@ -46,6 +33,11 @@ impl Style {
     /// The coarsest style of a date that shows `seconds` since 1970 in full.
     pub(crate) fn of(seconds: f64) -> Self {
         Self::of_time_of_day(seconds % DAY)
+    }
+
+    /// The finer of two.
+    pub(crate) fn or_finer(self, other: Self) -> Self {
+        if other > self { other } else { self }
     }
 
     fn of_time_of_day(seconds: f64) -> Self {
@@ -63,44 +55,60 @@ pub(crate) struct Convention {
     pub(crate) order: DateOrder,
     /// The first of the hundred years in which a year of two digits lies.
     pub(crate) pivot: i32,
+    pub(crate) weeks: Option<Weeks>,
+}
+
+impl From<DateOrder> for Convention {
+    fn from(order: DateOrder) -> Self {
+        Self { order, pivot: PIVOT, weeks: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moment {
-    /// Since the start of 1970.
+    /// Since the start of 1970, in UTC.
     pub(crate) seconds: f64,
+    /// How far the writer's clock was ahead of UTC.
+    pub(crate) offset: f64,
     pub(crate) style: Style,
     /// The year as written, if it had only two digits.
     pub(crate) short_year: Option<i32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Token {
+pub(crate) enum Token {
     /// A value, and how many digits it had.
     Number(i32, usize),
     Month(i32),
-    Letter(char),
+    Unit(char),
+}
+
+/// Under any order of day and month.
+pub(crate) fn read_somehow(cell: &str) -> Option<Moment> {
+    const LONGEST: usize = 80;
+
+    (cell.len() <= LONGEST && cell.bytes().any(|byte| byte.is_ascii_digit())).then_some(())?;
+    let any_week = Some(Weeks::Counted { first: 0, last: 54 });
+    ORDERS.iter().find_map(|&order| read(cell, Convention { weeks: any_week, ..order.into() }))
 }
 
 pub(crate) fn is_date(cell: &str) -> bool {
-    ORDERS.iter().any(|&order| read(cell, Convention { order, pivot: PIVOT }).is_some())
+    read_somehow(cell).is_some()
 }
 
 pub(crate) fn read(cell: &str, convention: Convention) -> Option<Moment> {
     let (date, time) = split_time(cell);
-    let mut moment = read_date(&tokens(date)?, date, convention)?;
-    if let Some(time) = time.filter(|_| moment.style == Style::Day) {
-        let seconds = read_time(time)?;
-        moment.seconds += seconds;
-        moment.style = Style::of_time_of_day(seconds);
-    } else if time.is_some() {
-        return None;
+    let mut moment = with_tokens(date, |tokens| read_date(tokens, date, convention))?;
+    if let Some(time) = time {
+        let (clock, offset) = read_time(time).filter(|_| moment.style == Style::Day)?;
+        (moment.seconds, moment.offset) = (moment.seconds + (clock - offset), offset);
+        moment.style = Style::of_time_of_day(clock - offset);
     }
     Some(moment)
 }
 
 /// Splits before the hour, which is the digits before the first colon.
-fn split_time(cell: &str) -> (&str, Option<&str>) {
+pub(crate) fn split_time(cell: &str) -> (&str, Option<&str>) {
     let Some(colon) = cell.find(':') else { return (cell, None) };
     let date = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     if cell[..colon].len() == 4 && date.is_empty() {
@@ -110,37 +118,43 @@ fn split_time(cell: &str) -> (&str, Option<&str>) {
     (date.trim_end_matches('T'), Some(&cell[date.len()..]))
 }
 
-fn tokens(mut text: &str) -> Option<Vec<Token>> {
-    let mut tokens = Vec::with_capacity(3);
+/// Hands `then` the numbers and the words of a date, of which there are at most three.
+pub(crate) fn with_tokens<T>(
+    mut text: &str,
+    then: impl FnOnce(&[Token]) -> Option<T>,
+) -> Option<T> {
+    const MARKS: [char; 14] =
+        [' ', '\u{a0}', '-', '/', '.', ',', ':', '\'', '_', 'º', '°', '年', '月', '日'];
+
+    let (mut tokens, mut count) = ([Token::Month(0); 3], 0);
     loop {
-        text = text
-            .trim_start_matches([' ', '\u{a0}', '-', '/', '.', ',', ':', '\'', '年', '月', '日']);
-        let Some(first) = text.bytes().next() else { return Some(tokens) };
-        let same_kind =
-            if first.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
-        let piece;
-        (piece, text) = text.split_at(text.bytes().take_while(same_kind).count());
-        let begins = |name: &&str| {
-            piece.len() >= 3
-                && name.get(..piece.len()).is_some_and(|start| start.eq_ignore_ascii_case(piece))
-        };
-        if first.is_ascii_digit() {
-            tokens.push(Token::Number(piece.parse().ok()?, piece.len()));
-        } else if let Some(month) = MONTHS.iter().position(begins) {
-            tokens.push(Token::Month(month as i32 + 1));
-        } else if piece.len() == 1 {
-            tokens.push(Token::Letter(first.to_ascii_lowercase().into()));
-        } else if !WEEKDAYS.iter().any(begins) && !["st", "nd", "rd", "th"].contains(&piece) {
-            return None;
+        text = text.trim_start_matches(MARKS);
+        if text.is_empty() {
+            return then(&tokens[..count]);
         }
+        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+        let letters = || text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len());
+        let piece;
+        (piece, text) = text.split_at(if digits > 0 { digits } else { letters() });
+        let token = match digits {
+            0 => match words::meaning(piece)? {
+                Word::Month(month) => Token::Month(month),
+                Word::Unit(unit) => Token::Unit(unit),
+                Word::Filler => continue,
+            },
+            _ => Token::Number(piece.parse().ok()?, digits),
+        };
+        *tokens.get_mut(count)? = token;
+        count += 1;
     }
 }
 
 fn read_date(tokens: &[Token], text: &str, convention: Convention) -> Option<Moment> {
     use DateOrder::{Dmy, Mdy, Ymd};
-    use Token::{Letter, Month, Number};
+    use Token::{Month, Number, Unit};
 
     let order = convention.order;
+    let moment = |seconds, style| Moment { seconds, offset: 0.0, style, short_year: None };
     let ((year, digits), month, day, style) = match *tokens {
         [Number(y, 4), Number(m, ..=2) | Month(m), Number(d, ..=2)] => ((y, 4), m, d, Style::Day),
         [Number(packed, 8)] => ((packed / 10_000, 4), packed / 100 % 100, packed % 100, Style::Day),
@@ -163,48 +177,62 @@ fn read_date(tokens: &[Token], text: &str, convention: Convention) -> Option<Mom
         [Number(y, 4), Number(m, ..=2) | Month(m)] | [Number(m, ..=2), Number(y, 4)] => {
             ((y, 4), m, 1, Style::Month)
         }
-        [Number(y, 4), Letter('m'), Number(m, ..=2)] => ((y, 4), m, 1, Style::Month),
+        [Number(y, 4), Unit('m'), Number(m, ..=2)] => ((y, 4), m, 1, Style::Month),
         [Number(packed, 6)] => ((packed / 100, 4), packed % 100, 1, Style::Month),
         [Month(m), Number(y, n)] | [Number(y, n), Month(m)] => ((y, n), m, 1, Style::Month),
-        [Number(y, n @ 2..), Letter('q'), Number(q @ 1..=4, _)]
-        | [Letter('q'), Number(q @ 1..=4, 1), Number(y, n)]
-        | [Number(q @ 1..=4, 1), Letter('q'), Number(y, n)] => {
-            ((y, n), 3 * q - 2, 1, Style::Quarter)
+        [Number(y, n @ 2..), Unit('q'), Number(q @ 1..=4, _)]
+        | [Number(y, n @ 4), Number(q @ 1..=4, 1), Unit('q')]
+        | [Unit('q'), Number(q @ 1..=4, 1), Number(y, n)]
+        | [Number(q @ 1..=4, 1), Unit('q'), Number(y, n)] => ((y, n), 3 * q - 2, 1, Style::Quarter),
+        [Number(y, 4), Unit('h'), Number(half @ 1..=2, _)]
+        | [Unit('h'), Number(half @ 1..=2, 1), Number(y, 4)] => {
+            ((y, 4), 6 * half - 5, 1, Style::Month)
         }
-        [Number(y, 4), Letter('w'), Number(week, ..=2)] => {
-            let monday = ISOWeekDate::new(y as i16, week as i8, Weekday::Monday).ok()?.date();
-            ((monday.year().into(), 4), monday.month().into(), monday.day().into(), Style::Week)
+        [Number(y, 4), Unit('w'), Number(week, ..=2)]
+        | [Unit('w'), Number(week, ..=2), Number(y, 4)] => {
+            let style = convention.weeks.map_or(Style::Week, Style::OtherWeek);
+            return Some(moment(weeks::start(y, week, convention.weeks)?, style));
+        }
+        [Number(y, 4), Unit('d'), Number(day, ..=3)] => {
+            let date = Date::new(y as i16, 1, 1).ok()?.with().day_of_year(day as i16).build();
+            return Some(moment(seconds(date.ok()?)?, Style::Day));
         }
         _ => return None,
     };
     let short_year = (digits == 2).then_some(year);
     let year = match digits {
-        2 => convention.pivot + (year - convention.pivot).rem_euclid(100),
+        2 => convention.pivot.checked_add(year.checked_sub(convention.pivot)?.rem_euclid(100))?,
         4 => year,
         _ => return None,
     };
-    let date = Date::new(year as i16, month as i8, day as i8).ok()?;
-    Some(Moment { seconds: seconds(date)?, style, short_year })
+    let date = Date::new(year.try_into().ok()?, month as i8, day as i8).ok()?;
+    Some(Moment { short_year, ..moment(seconds(date)?, style) })
 }
 
-/// Seconds from midnight, less any offset from UTC.
-fn read_time(text: &str) -> Option<f64> {
-    let text = text.to_ascii_lowercase();
-    let text = text.trim_end_matches("utc").trim_end_matches("gmt").trim_end_matches('z');
-    let (text, offset) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
-    let text = text.trim_end();
-    let (clock, half) = match (text.strip_suffix("am"), text.strip_suffix("pm")) {
-        (Some(clock), _) => (clock, Some(0.0)),
-        (_, Some(clock)) => (clock, Some(12.0)),
-        _ => (text, None),
+/// Seconds from midnight, and any offset from UTC. The name of a zone is passed over.
+pub(crate) fn read_time(text: &str) -> Option<(f64, f64)> {
+    let end =
+        text.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b':' | b'.' | b',')).count();
+    let (clock, rest) = text.split_at(end);
+    let part = |text: &str, most: f64| {
+        let value = text.parse::<u8>().map(f64::from).or_else(|_| text.replace(',', ".").parse());
+        value.ok().filter(|value| (0.0..=most).contains(value))
     };
-    let part =
-        |text: &str, most: f64| text.parse().ok().filter(|value| (0.0..=most).contains(value));
-    let mut parts = clock.trim_end().split(':');
-    let (hour, minute): (f64, f64) = (part(parts.next()?, 24.0)?, part(parts.next()?, 59.0)?);
+    let mut parts = clock.split(':');
+    let (mut hour, minute) = (part(parts.next()?, 24.0)?, part(parts.next()?, 59.0)?);
     let second = parts.next().map_or(Some(0.0), |text| part(text, 60.0))?;
-    let hour = half.map_or(hour, |half| hour % 12.0 + half);
-    let ahead = match offset.replace(':', "").trim_end() {
+
+    let (names, offset) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
+    for name in names.split_whitespace() {
+        match name.replace('.', "").to_ascii_lowercase().as_str() {
+            "am" => hour %= 12.0,
+            "pm" => hour = hour % 12.0 + 12.0,
+            zone if zone.len() <= 5 && zone.bytes().all(|byte| byte.is_ascii_alphabetic()) => {}
+            _ => return None,
+        }
+    }
+    let offset = offset.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == ' ');
+    let ahead = match offset.replace(':', "").as_str() {
         "" => 0,
         offset if offset.len() == 3 => 60 * offset.parse::<i32>().ok()?,
         offset if offset.len() == 5 => {
@@ -212,11 +240,23 @@ fn read_time(text: &str) -> Option<f64> {
         }
         _ => return None,
     };
-    parts.next().is_none().then(|| 3600.0 * hour + 60.0 * (minute - f64::from(ahead)) + second)
+    parts.next().is_none().then(|| (HOUR * hour + 60.0 * minute + second, 60.0 * f64::from(ahead)))
 }
 
 pub(crate) fn seconds(date: Date) -> Option<f64> {
     Offset::UTC.to_timestamp(date.into()).ok().map(|at| at.as_second() as f64)
+}
+
+/// The time, to a millisecond, that a spreadsheet stores as a number of days.
+#[cfg(feature = "csv")]
+pub(crate) fn of_serial(days: f64, is_1904: bool) -> f64 {
+    let epoch = match days {
+        _ if is_1904 => 24_107.0,
+        // Excel counts a 29 February 1900. Earlier dates come from programs that do not.
+        1.0..60.0 => 25_568.0,
+        _ => 25_569.0,
+    };
+    ((days - epoch) * DAY * 1e3).round() / 1e3
 }
 
 pub(crate) fn civil(seconds: f64) -> Option<DateTime> {
@@ -233,6 +273,7 @@ pub(crate) fn label(time: f64, style: Style) -> String {
         Style::Number | Style::Quarter => {
             return format!("{}-Q{}", at.year(), (at.month() + 2) / 3);
         }
+        Style::OtherWeek(weeks) => return weeks.label(time),
         Style::Month => "%Y-%m",
         Style::Week => "%G-W%V",
         Style::Day => "%Y-%m-%d",

@@ -1,0 +1,144 @@
+//! Finding the names, and where the data begin.
+
+use std::ops::Range;
+
+use super::kinds::{Kind, Kinds};
+use crate::file::hints::{is_data, is_sentence, is_steady, is_text};
+use crate::file::sheet::Sheet;
+use crate::file::values::number;
+use crate::habits::Part;
+use crate::{Result, time};
+
+#[derive(Default)]
+pub(super) struct Heading {
+    /// Empty if there are none.
+    pub(super) names: Vec<String>,
+    /// The rows that they came from.
+    pub(super) named: Range<usize>,
+    /// Every row that could name a column.
+    pub(super) rows: Vec<usize>,
+    /// The first row of data.
+    pub(super) start: usize,
+}
+
+impl Heading {
+    pub(super) fn in_row(sheet: &Sheet, row: usize) -> Self {
+        let names = sheet.cells(row).map(String::from).collect();
+        Self { names, named: row..row + 1, rows: vec![row], start: row + 1 }
+    }
+}
+
+/// The heading that the user gave by its `number`.
+pub(super) fn at(sheet: &Sheet, kinds: &Kinds, number: usize) -> Result<Heading> {
+    let start = (0..sheet.len()).find(|&row| sheet.number(row) > number);
+    let start = start.ok_or_else(|| error!(Format, "no rows follow row {number}"))?;
+    let Some(row) = start.checked_sub(1) else { return Ok(Heading::default()) };
+    Ok(Heading { start: past_metadata(sheet, kinds, start), ..Heading::in_row(sheet, row) })
+}
+
+/// The names are in the last block of text rows before the data, or above the metadata under them.
+///
+/// A row with both text and numbers counts as data if it comes after that block, so that a typing
+/// error in the first row is reported and not dropped.
+pub(super) fn find(sheet: &Sheet, kinds: &Kinds) -> Heading {
+    if is_numbered_header(sheet, kinds) {
+        return Heading::in_row(sheet, 0);
+    }
+    let kind = |row| kinds.of(sheet, row);
+    // A year or a date by itself may be a title.
+    let first = |wanted, least| {
+        (0..sheet.len()).find(|&row| sheet.filled(row) >= least && kind(row) == wanted)
+    };
+    let first_data = first(Kind::Data, 2)
+        .or_else(|| first(Kind::Data, 1))
+        .or_else(|| first(Kind::Mixed, 1))
+        .unwrap_or(0);
+    let corner = |row| kinds.time.map(|column| sheet.cell(row, column));
+    let names_time = |row| corner(row).is_some_and(time::is_calendar_name);
+    let is_heading = |&row: &usize| {
+        kind(row) == Kind::Text
+            || names_time(row)
+                && sheet.filled(row) > 1
+                && !sheet.cells(row).any(time::date::is_date)
+    };
+    let Some(last) = (0..first_data).rfind(is_heading) else {
+        let start = (0..first_data).find(|&row| !sheet.is_blank(row)).unwrap_or(first_data);
+        return Heading { start: past_metadata(sheet, kinds, start), ..Heading::default() };
+    };
+    let is_units = |row| {
+        let is_full = sheet.cells(row).all(|cell| !cell.is_empty());
+        !is_full && sheet.cells(row).all(|cell| matches!(cell, "" | "-")) && !sheet.is_blank(row)
+    };
+    let start = past_metadata(sheet, kinds, last + 1 + usize::from(is_units(last + 1)));
+
+    let block = |rows: &mut dyn Iterator<Item = usize>| rows.filter(is_heading).collect::<Vec<_>>();
+    let best = |rows: &[usize]| rows.iter().copied().max_by_key(|&row| name_score(sheet, row));
+    let mut rows = block(&mut (0..=last).rev().take_while(is_heading));
+    let mut named = best(&rows).unwrap_or(last);
+    // Rows of a key and a value may lie between the names and the data.
+    let earlier = block(&mut (0..named).rev().take_while(|&row| !sheet.is_blank(row)));
+    let is_lacking = sheet.filled(named) < 2 && !corner(named).is_none_or(str::is_empty);
+    let is_better = |&row: &usize| {
+        !names_time(named)
+            && (is_lacking && sheet.filled(row) > 1
+                || names_time(row)
+                || corner(row) == Some("") && !rows.contains(&row))
+    };
+    named = best(&earlier).filter(is_better).unwrap_or(named);
+    rows.extend(
+        earlier.into_iter().filter(|&row| row >= named && !rows.contains(&row)).collect::<Vec<_>>(),
+    );
+
+    let mut heading = Heading { rows, start, ..Heading::in_row(sheet, named) };
+    let keys = (named + 1..start).filter(|&row| corner(row).is_some_and(is_text)).count();
+    if let Some(name) = kinds.time.and_then(|column| heading.names.get_mut(column))
+        && keys > 1
+        && !time::is_calendar_name(name)
+        && Part::named(name).is_none()
+    {
+        // The cell over the times is then the first key, such as "Title".
+        *name = "time".into();
+    }
+    heading
+}
+
+/// The first row from `start` that is not a row of codes, metadata or a live quote.
+fn past_metadata(sheet: &Sheet, kinds: &Kinds, start: usize) -> usize {
+    let is_metadata = |&row: &usize| {
+        let has_no_data =
+            kinds.time.is_some() && !sheet.cells(row).any(is_data) && !sheet.is_blank(row);
+        has_no_data || kinds.lacks_time(sheet, row)
+    };
+    let opening = (start..sheet.len()).take_while(|row| is_metadata(row) || sheet.is_blank(*row));
+    opening.filter(is_metadata).last().map_or(start, |last| last + 1)
+}
+
+/// pandas heads unnamed columns with 0, 1 and so on, and leaves the corner empty.
+fn is_numbered_header(sheet: &Sheet, kinds: &Kinds) -> bool {
+    let numbers: Option<Vec<f64>> = sheet.cells(0).skip(1).map(number::read_either).collect();
+    let counts = |numbers: &[f64]| numbers.iter().zip(0..).all(|(&x, k)| x == f64::from(k));
+    sheet.width(0) > 1
+        && sheet.cell(0, 0).is_empty()
+        && numbers
+            .is_some_and(|numbers| counts(&numbers) || kinds.time == Some(0) && is_steady(&numbers))
+}
+
+/// How much a row looks like the names, and not like a title, groups or units.
+fn name_score(sheet: &Sheet, row: usize) -> (bool, usize, isize) {
+    let is_name = |cell: &&str| !number::is_missing(cell) && !cell.starts_with(['(', '[']);
+    let mut names: Vec<&str> = sheet.cells(row).filter(is_name).collect();
+    let names_time = names
+        .iter()
+        .any(|name| time::is_calendar_name(name) || Part::named(name) == Some(Part::Year));
+    // Spaces split a sentence into as many cells as names would have.
+    let is_prose = sheet.is_spaced() && !names_time && is_sentence(&names);
+    names.sort_unstable();
+    names.dedup();
+    // In a single column a title comes before the name, and in any other the unit comes after it.
+    let place = match sheet.cell(row, 0) {
+        _ if names.len() != 1 => 0,
+        "" => isize::MAX - row as isize,
+        _ => row as isize,
+    };
+    (!is_prose, 2 * names.len() + usize::from(names_time), place)
+}

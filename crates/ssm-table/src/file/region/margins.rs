@@ -1,0 +1,73 @@
+//! The rows that follow the data, or sum it up.
+
+use super::kinds::{Kind, Kinds, SAMPLE_ROWS};
+use crate::Message;
+use crate::file::hints::{is_any_data, is_summary, is_text};
+use crate::file::sheet::Sheet;
+use crate::file::times::parts;
+
+/// The end of the body, before any blank rows, totals and footnotes.
+pub(super) fn end(sheet: &Sheet, start: usize, kinds: &Kinds) -> usize {
+    let kind = |row| kinds.of(sheet, row);
+    let is_total = |row: usize| {
+        // A label that recurs is the name of a series.
+        let is_label = |(column, cell): (usize, &str)| {
+            let mut others = (start..row).rev().chain(row + 1..sheet.len());
+            is_summary(cell) && others.all(|other| sheet.cell(other, column) != cell)
+        };
+        sheet.cells(row).enumerate().any(is_label) && matches!(kind(row), Kind::Mixed | Kind::Data)
+    };
+    let Some(last_data) =
+        (start..sheet.len()).rfind(|&row| kind(row) == Kind::Data && !is_total(row))
+    else {
+        return (start..sheet.len())
+            .rfind(|&row| !sheet.is_blank(row))
+            .map_or(start, |row| row + 1);
+    };
+    let first_blank = (last_data..sheet.len()).find(|&row| sheet.is_blank(row));
+    // Text right under a single column could be a mistyped value.
+    let is_footnote = |row: usize| {
+        let is_apart = first_blank.is_some_and(|blank| blank < row);
+        let is_lone = sheet.filled(row) == 1 && sheet.filled(last_data) > 1;
+        let is_worded = sheet.cells(row).any(|cell| cell.matches(char::is_alphabetic).count() > 3);
+        let is_beside = sheet.cells(row).take(sheet.width(last_data)).all(str::is_empty);
+        let has_no_data = !kinds.columns.iter().any(|&column| is_any_data(sheet.cell(row, column)));
+        match kind(row) {
+            _ if is_beside || kinds.time.is_some() && has_no_data && is_worded => true,
+            _ if kinds.lacks_time(sheet, row) => true,
+            Kind::Text => is_worded && (is_apart || is_lone),
+            Kind::Mixed => is_worded && is_apart && is_text(sheet.cell(row, 0)),
+            Kind::Nothing => is_lone && (is_worded && is_apart || kinds.time.is_some()),
+            Kind::Data => false,
+        }
+    };
+    let is_body = |&row: &usize| !sheet.is_blank(row) && !is_total(row) && !is_footnote(row);
+    (last_data..sheet.len()).rfind(is_body).unwrap_or(last_data) + 1
+}
+
+/// Leaves out rows such as "Total 2019" between the times, or a year's thirteenth month, and any that
+/// repeat the `names`.
+pub(super) fn leave_out_subtotals(
+    sheet: &mut Sheet,
+    kinds: &Kinds,
+    names: &[String],
+    notes: &mut Vec<Message>,
+) {
+    let is_names = |&row: &usize| {
+        names.len() > 1 && sheet.cells(row).eq(names) && sheet.cells(row).any(is_text)
+    };
+    let repeats: Vec<usize> = (0..sheet.len()).filter(is_names).collect();
+    sheet.leave_out(repeats, message!("where the names are repeated"), notes);
+
+    let Some(time) = kinds.time else { return };
+    let rows = || 0..sheet.len().min(SAMPLE_ROWS);
+    let periods = rows().filter(|&row| parts::named_period(sheet.cell(row, time + 1)).is_some());
+    let has_periods = 2 * periods.count() > rows().len();
+    let is_subtotal = |&row: &usize| {
+        let beside = sheet.cell(row, time + 1);
+        is_summary(sheet.cell(row, time))
+            || has_periods && (is_summary(beside) || matches!(beside, "M13" | "Q05"))
+    };
+    let subtotals: Vec<usize> = (0..sheet.len()).filter(is_subtotal).collect();
+    sheet.leave_out(subtotals, message!("as summing up other rows"), notes);
+}

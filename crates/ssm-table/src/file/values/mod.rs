@@ -1,0 +1,6 @@
+//! Values as people write them.
+
+pub(super) mod decimal;
+pub(super) mod duration;
+pub(super) mod marked;
+pub(super) mod number;

@@ -1,0 +1,172 @@
+//! Putting rows in time order.
+
+use super::clock_change;
+use super::date::{self, Style};
+use super::timeline::{Clock, Placement};
+use crate::message::{Message, counted, quoted, set, set_to};
+use crate::source::Source;
+use crate::{Error, Result};
+
+/// A time, and the row that has it.
+pub(super) type Entry = (f64, u32);
+
+/// The rows of one series, with their times.
+pub(super) struct Entries<'a> {
+    pub(super) source: &'a dyn Source,
+    pub(super) list: Vec<Entry>,
+    /// The finest in which any is written.
+    pub(super) style: Style,
+}
+
+impl<'a> Entries<'a> {
+    pub(super) fn read(source: &'a dyn Source, rows: &[u32]) -> Result<Self> {
+        let (mut list, mut style) = (Vec::with_capacity(rows.len()), Style::Number);
+        for &row in rows {
+            let (time, written) =
+                source.time(row as usize).map_err(|error| advised(error, source, rows))?;
+            style = style.or_finer(written);
+            list.push((time, row));
+        }
+        Ok(Self { source, list, style })
+    }
+
+    /// Where a row's time is, and how it is written.
+    pub(super) fn place(&self, row: u32) -> Message {
+        let (row, column) = (row as usize, self.source.roles().time[0]);
+        message!(self.source.place(row, column), ": ", quoted(&self.source.time_text(row)))
+    }
+
+    pub(super) fn times(&self) -> Vec<f64> {
+        self.list.iter().map(|entry| entry.0).collect()
+    }
+
+    /// Sorts them, and returns a warning if that changed anything.
+    pub(super) fn sort(&mut self) -> Result<Option<Message>> {
+        let falls = |pair: &[Entry]| pair[0].0 > pair[1].0;
+        let Some(index) = self.list.windows(2).position(falls) else { return Ok(None) };
+        let stray = self.place(self.list[index + 1].1);
+        let warning = match self.source.cannot_sort(self.style) {
+            _ if self.list.is_sorted_by(|a, b| a.0 >= b.0) => {
+                message!("the rows are newest first, so they were put in time order")
+            }
+            Some(reason) => bail!(Time, stray, reason),
+            None => message!(stray, " is out of order, so the rows were put in time order"),
+        };
+        // Rows with equal times then keep the order in which they happened.
+        if 2 * self.list.windows(2).filter(|pair| falls(pair)).count() >= self.list.len() {
+            self.list.reverse();
+        }
+        self.list.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(Some(warning))
+    }
+
+    /// Refuses a repeated time, unless the clocks went back. If they did, returns a warning.
+    pub(super) fn check_repeats(&mut self) -> Result<Option<Message>> {
+        let Some(first) = self.list.windows(2).position(|pair| pair[0].0 == pair[1].0) else {
+            return Ok(None);
+        };
+        let again = self.place(self.list[first + 1].1);
+        let unfolded =
+            if self.style > Style::Day { clock_change::unfold(&mut self.list) } else { Err(first) };
+        let Err(index) = unfolded else {
+            return Ok(Some(message!(
+                again,
+                " comes twice, as when clocks go back; both are kept"
+            )));
+        };
+        let (a, b) = (self.list[index].1, self.list[index + 1].1);
+        let earlier = self.source.row_number(a.min(b) as usize);
+        bail!(
+            Time,
+            self.place(a.max(b)),
+            " repeats the time of row {earlier}; give ",
+            set("by"),
+            " with the columns that tell several series apart, ",
+            set("time"),
+            " with every column that makes the time, or ",
+            set("every"),
+            " to gather the rows into periods"
+        )
+    }
+
+    /// Keeps those that come after a saved model's last, and returns a warning if any did not.
+    pub(super) fn follow(&mut self, clock: Clock, placement: Placement) -> Result<Option<Message>> {
+        let (source, last) = (self.source, date::label(clock.last, clock.style));
+        let seen = self.list.partition_point(|entry| entry.0 <= clock.last);
+        let is_filled_in = |&&(time, row): &&Entry| {
+            let steps_back = clock.calendar.and_then(|calendar| calendar.periods(time, clock.last));
+            steps_back
+                .or((time == clock.last).then_some(0))
+                .is_some_and(|steps| steps < clock.closing_gap)
+                && !source.is_missing(row as usize, source.roles().values[0])
+        };
+        if let Some(&(_, row)) = self.list[..seen].iter().find(is_filled_in) {
+            bail!(
+                Time,
+                self.place(row),
+                " has a value, but the model has already taken that period as missing; save it from a file \
+                 that does not end in empty values"
+            );
+        }
+        let Some(&(_, row)) = self.list.first() else { return Ok(None) };
+        ensure!(
+            (self.style == Style::Number) == (clock.style == Style::Number),
+            Time,
+            self.place(row),
+            " is not the same kind of time as the model's last, {last}; give ",
+            set_to("time", "none"),
+            " to take the rows as the next ones"
+        );
+        ensure!(
+            seen == 0 || placement.skip_seen,
+            Time,
+            self.place(row),
+            " is not after {last}, where the model stopped; give ",
+            set("skip_seen"),
+            " to pass over such rows, or ",
+            set_to("time", "none"),
+            " to take every row as new"
+        );
+        ensure!(seen < self.list.len(), Time, "no row is after {last}, where the model stopped");
+        self.list.drain(..seen);
+        self.style = self.style.or_finer(clock.style);
+        Ok((seen > 0).then(|| message!(counted(seen, "row"), " passed over, as already seen")))
+    }
+}
+
+/// Offers to do without the times, unless those that can be read show that this would mislead.
+fn advised(error: Error, source: &dyn Source, rows: &[u32]) -> Error {
+    /// Enough to judge the order by, since each failure costs a message.
+    const SAMPLE_ROWS: usize = 1000;
+
+    let times = rows.iter().take(SAMPLE_ROWS).filter_map(|&row| source.time(row as usize).ok());
+    if error.remedies().next().is_some() || !times.is_sorted_by(|a, b| a.0 < b.0) {
+        return error;
+    }
+    let (fault, none) = (error.message().clone(), set_to("time", "none"));
+    Error::new(
+        error.kind(),
+        message!(fault, ", or give ", none, " if the rows are steps, oldest first"),
+    )
+}
+
+/// A warning, if times that are not in use show that the rows are not successive steps.
+pub(super) fn doubt_file_order(source: &dyn Source, rows: &[u32]) -> Option<Message> {
+    let column = source.ignored_time_column()?;
+    let times: Vec<Entry> =
+        rows.iter().filter_map(|&row| Some((source.ignored_time(row as usize)?, row))).collect();
+    let falls = times.windows(2).find(|pair| pair[0].0 > pair[1].0);
+    let stray = falls.or_else(|| times.windows(2).find(|pair| pair[0].0 == pair[1].0))?[1].1;
+    let fault = match falls {
+        None => "repeats the time before it",
+        _ if times.is_sorted_by(|a, b| a.0 >= b.0) => "shows that the rows are newest first",
+        _ => "is out of order",
+    };
+    let place = source.place(stray as usize, column);
+    Some(message!(
+        place,
+        " {fault}, yet ",
+        set_to("time", "none"),
+        " takes the rows as steps in time order"
+    ))
+}
