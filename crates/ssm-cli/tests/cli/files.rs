@@ -124,6 +124,85 @@ fn a_closed_pipe_ends_quietly() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_stream_is_added_to_and_its_end_loses_no_file() {
+    let folder = Folder::new();
+    folder.write("log", "kept\n");
+    let log = File::options().append(true).open(folder.path("log")).unwrap();
+    assert!(
+        folder
+            .command("structural @nile.csv --output /dev/stdout")
+            .stdout(log)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let log = folder.read("log");
+    assert!(log.starts_with("kept\nyear,flow,") && log.contains("\nflow: 100 values"), "{log}");
+
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command =
+        folder.command("structural @nile.csv --output /dev/stdout --save a.json --report a.html");
+    assert!(command.stdout(writer).status().unwrap().success());
+    assert!(folder.path("a.json").exists() && folder.path("a.html").exists());
+
+    folder.assert_refuses("structural @nile.csv --output new/", 1, "it names a folder");
+    assert!(!folder.path("new").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_draft() {
+    let folder = Folder::new();
+    folder.write("in.csv", (0..200_000).map(|t| format!("{}\n", t * 37 % 101)).collect::<String>());
+    let mut child = folder
+        .command("arima in.csv --order 0,1,0 --output out.csv")
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let files = || fs::read_dir(folder.path("")).unwrap().map(|file| file.unwrap());
+    let is_written = |file: fs::DirEntry| {
+        file.file_name() != "in.csv" && file.metadata().is_ok_and(|it| it.len() > 0)
+    };
+    while !files().any(is_written) {
+        assert!(child.try_wait().unwrap().is_none(), "it ended before it wrote");
+        std::thread::yield_now();
+    }
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -TERM {}", child.id())])
+        .status()
+        .unwrap();
+    child.wait().unwrap();
+    // The signal may come too late to stop the file, but never leaves a part of one.
+    assert!(
+        files().all(|file| file.file_name() == "in.csv"
+            || folder.read("out.csv").lines().count() == 200_001)
+    );
+}
+
+#[test]
+fn the_summary_says_what_was_read() {
+    let folder = Folder::new();
+    folder.write("in.csv", "Sales\n\nmonth,sold\n2024-01,5\n2024-02,3\n2024-04,8\nTotal,16\n");
+    let first_line = |arguments| folder.text(arguments).lines().next().unwrap().to_string();
+    assert_eq!(
+        first_line("counts in.csv"),
+        "sold: 3 values, month 2024-01 to 2024-04, monthly; 2 rows left out (1, 7)"
+    );
+    folder.write("in.csv", "shop,2001,2002,2003,2004\na,,5,3,8\nb,4,1,2,\n");
+    assert_eq!(first_line("counts in.csv"), "value: 6 values, year 2001 to 2004, yearly");
+}
+
+#[test]
+fn an_error_that_a_code_causes_names_the_option() {
+    let folder = Folder::new();
+    folder.write("in.csv", "n\n57\n-1\n0\n12\n1\n-1\n30\n");
+    folder.assert_refuses("counts in.csv", 1, "give --missing -1");
+    assert_eq!(folder.json("counts in.csv --missing -1")["observations"], 5);
+}
+
 #[test]
 fn a_report_on_a_long_series_is_small() {
     let folder = Folder::new();

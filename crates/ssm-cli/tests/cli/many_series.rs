@@ -63,3 +63,49 @@ fn an_update_keeps_the_series_that_it_has_no_rows_for() {
     assert_eq!((&later[0], &later[2]["observations"]), (&direct[0], &60.into()));
     assert_eq!(later[1]["error"], "the saved model has no such series");
 }
+
+#[test]
+fn the_forecasts_of_all_series_make_one_table() {
+    let folder = Folder::new();
+    folder.write("in.csv", long_file(0..30).replace('\n', ",x\n"));
+    let (fits, _) = lines(
+        &folder,
+        "counts in.csv --by kind,x --horizon 2 --json --forecasts next.csv --output past.csv",
+    );
+    let table = folder.read("next.csv");
+    let rows: Vec<&str> = table.lines().collect();
+    assert_eq!(
+        (rows.len(), rows[0]),
+        (6, "kind,x,year,step,mean,median,lower,upper,model,status,error")
+    );
+    assert!(
+        rows[3].starts_with("broken,x,,,,,,,,failed,\"row 12")
+            && rows[5].starts_with("coal,x,31,2,")
+    );
+    assert_eq!(fits[2]["series"], "coal,x");
+    for key in ["mean", "median", "lower", "upper"] {
+        assert_eq!(Some(folder.column("next.csv", key)[4]), fits[2]["forecast"][1][key].as_f64());
+    }
+    assert!(folder.read("past.csv").starts_with("kind,x,year,count,fitted"));
+}
+
+#[test]
+fn an_update_gathers_as_the_fit_did() {
+    let folder = Folder::new();
+    folder.write("first.csv", "site,day\na,2024-01-01\na,2024-01-01\nb,2024-01-02\na,2024-01-04\n");
+    folder.text("counts first.csv --by site --every day --save 0.json");
+    folder.write("later.csv", "site,day\nb,2024-01-06\nb,2024-01-06\na,2024-01-07\n");
+    folder.text("update 0.json later.csv --output out.csv");
+    assert_eq!(folder.column("out.csv", "count"), [0.0, 2.0, 0.0, 0.0, 0.0, 1.0]);
+}
+
+#[test]
+fn a_label_that_release_1_padded_still_finds_its_series() {
+    let folder = Folder::new();
+    folder.write("first.csv", "shop,year,n\n1.1250,2001,4\n1.1250,2002,6\n");
+    folder.text("counts first.csv --by shop --save 0.json");
+    folder.write("later.csv", "shop,year,n\n1.125,2003,5\n");
+    folder.text("update 0.json later.csv --save 1.json");
+    folder.write("last.csv", "shop,year,n\n1.125,2004,5\n");
+    assert_eq!(folder.json("update 1.json last.csv")["observations"], 4);
+}

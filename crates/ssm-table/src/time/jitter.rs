@@ -48,7 +48,7 @@ pub(super) fn follow(time: f64, (last, style): (f64, Style), calendar: Calendar)
     let slip = time - nearest;
     match style {
         // A clock change puts local midnight an hour before that of UTC.
-        _ if style <= Style::Day && slip.abs() > HOUR => midnight(time),
+        _ if style <= Style::Day && slip != -HOUR && slip.abs() > 60.0 => midnight(time),
         Style::Minute | Style::Second if is_on_schedule(time - last, step) => time,
         _ if slip.abs() <= REACH * step => nearest,
         _ => time,

@@ -1,69 +1,6 @@
-//! The reader, from bytes to a series.
+//! The plain forms of a file, from bytes to a series.
 
-use std::fmt::Write;
-
-use jiff::ToSpan;
-use jiff::civil::date;
-use proptest::prelude::*;
-use ssm_testing::seeded;
-
-use ssm_table::{Columns, Message, Reading, Table};
-
-#[derive(Debug)]
-struct Read {
-    labels: Vec<String>,
-    values: Vec<Option<f64>>,
-    /// The notes and the warnings.
-    said: String,
-}
-
-/// Words each setting as the command does.
-fn worded(message: &Message) -> String {
-    message.worded(|remedy| {
-        let value = remedy.value.as_ref().map_or_else(String::new, |value| format!(" {value}"));
-        format!("--{}{value}", remedy.setting)
-    })
-}
-
-/// `options` are settings and their values, written as flags.
-fn read(bytes: impl Into<Vec<u8>>, options: &str) -> Result<Read, String> {
-    let (mut columns, mut reading) = (Columns::new(), Reading::default());
-    for [setting, value] in options.split_whitespace().collect::<Vec<_>>().as_chunks().0 {
-        match *setting {
-            "--column" => columns = columns.column(*value),
-            "--time" => reading.time = Some(value.to_string()),
-            "--missing" => reading.missing.push(value.to_string()),
-            "--header" => reading.header = value.parse().ok(),
-            "--decimal" => reading.decimal = serde_json::from_value((*value).into()).unwrap(),
-            "--gaps" => reading.gaps = serde_json::from_value((*value).into()).unwrap(),
-            _ => panic!("no setting is called {setting}"),
-        }
-    }
-    let table = Table::from_bytes("file", bytes.into(), &columns, &reading)
-        .map_err(|error| worded(error.message()))?;
-    let series = table.series(0).map_err(|error| worded(error.message()))?;
-    Ok(Read {
-        labels: (0..series.steps()).map(|step| series.label(step)).collect(),
-        values: series.values()[0]
-            .iter()
-            .map(|value| Some(*value).filter(|value| !value.is_nan()))
-            .collect(),
-        said: table
-            .notes()
-            .iter()
-            .chain(series.warnings())
-            .map(worded)
-            .collect::<Vec<_>>()
-            .join("\n"),
-    })
-}
-
-#[track_caller]
-fn assert_values(text: &str, options: &str, expected: &str) {
-    let read = read(text, options).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-    let expected: Vec<Option<f64>> = expected.split(' ').map(|value| value.parse().ok()).collect();
-    assert_eq!(read.values, expected, "{text:?}");
-}
+use crate::reading::{assert_values, read};
 
 /// A file of these times, which are separated by bars.
 fn dated(times: &str) -> String {
@@ -121,6 +58,14 @@ fn numbers() {
         ("5 %|7,5 %|１２%", "", "5 7.5 12"),
         ("1,234|2,345|1,111", "--decimal comma", "1.234 2.345 1.111"),
         ("4|NA|n/a|#N/A|-|.|NaN|null||9", "", "4 - - - - - - - - 9"),
+        ("US$1,200.50|(US$3)|US$4-|-US$2", "", "1200.5 -3 -4 -2"),
+        ("(1.234,5 €)|7 €", "", "-1234.5 7"),
+        ("1.15M|664.75K|2B|900|1.5 bn|(2k)", "", "1150000 664750 2000000000 900 1500000000 -2000"),
+        ("1,5 Mio.|2,25 Mrd.|3,5 Mio.", "", "1500000 2250000000 3500000"),
+        ("13.5*|7#|135 bp|2.5p|4 (r)|6[1]|: c|***|8", "", "13.5 7 135 2.5 4 6 - - 8"),
+        ("<1|3|< 0.5|>100", "", "0.5 3 0.25 100"),
+        ("8:20.66|59.8|2:03:59|1:00", "", "500.66 59.8 7439 60"),
+        ("1h 5m|PT8M20.5S|0 days 00:08:20|3'43''", "", "3900 500.5 500 223"),
         ("4|-999.0|x|9", "--missing -999 --missing x", "4 - - 9"),
     ] {
         let rows = cells.split('|').zip(2001..).map(|(cell, year)| format!("{year};{cell}\n"));
@@ -198,8 +143,8 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         (years(["1,234", "2,345", "1,111"]), "row 2, column \"v\"", "--decimal"),
         (years(["1.234", "2.345", "1.111"]), "row 2, column \"v\"", "--decimal"),
         (years(["1.5", "2,5", "3.5"]), "row 3, column \"v\"", "--decimal"),
-        (years(["12a", "5", "3"]), "row 2, column \"v\"", "--missing"),
-        (years(["4", "5", "1e999"]), "row 4, column \"v\"", "--missing"),
+        (years(["n.v.", "5", "3"]), "row 2, column \"v\"", "--missing"),
+        (years(["4", "5", "1e999"]), "row 4, column \"v\"", "not a finite number"),
         (years(["4%", "0.5", "3%"]), "row 3, column \"v\"", "same unit"),
         ("7\n3\n9\nabc\n".into(), "row 4, column \"column 1\"", "--missing"),
         (
@@ -218,7 +163,7 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         ("week,v\n51,5\n52,3\n1,8\n2,4\n".into(), "row 4, column \"week\"", "--time"),
         ("v,note\n5,ok\n6,\"\n7,\"\n9,ok\n".into(), "row 3", "never closed"),
         ("1871,1,120\n1872,963\n1873,1,210\n".into(), "row 1", "thousands comma"),
-        ("month,2023\n1949-01,5\n1949-02,3\n".into(), "row 1", "--header 1"),
+        ("q1,2023\n1949-01,5\n1949-02,3\n".into(), "row 1", "--header 1"),
         ("3,5\n7,25\n2,5\n".into(), "\"column 1\", \"column 2\"", "--delimiter none"),
         ("year,v\n1,5\n2,1,200\n3,8\n".into(), "row 3 has 3 cells", "--delimiter"),
         ("year,v,note\n1,5,\n2,3,\"a\n3,8,\n4,9,\n".into(), "row 3", "never closed"),
@@ -233,7 +178,7 @@ fn doubt_gets_the_row_the_column_and_the_option() {
 fn a_guess_is_never_silent() {
     for (text, said) in [
         ("Jahr\tWert\n1871\t11.200\n1872\t11.600\n", "\"11.200\" is read as 11.2"),
-        ("Monat,v\nMärz 1960,5\nFebruar 1960,3\nJänner 1960,8\n", "taken in file order"),
+        ("kuu,v\nmaaliskuu 1960,5\nhelmikuu 1960,3\ntammikuu 1960,8\n", "taken in file order"),
         ("FY,v\n1990,5\n1991,3\n1992,8\n1993,4\n", "\"FY\" is taken as the time"),
         ("a,b\nx,7\nx,3\n\nx,4\n", "blank lines were passed over, from row 4"),
         ("flow\ntbd\n7\n3\n", "(\"tbd\") is taken as a name"),
@@ -241,146 +186,5 @@ fn a_guess_is_never_silent() {
     ] {
         let read = read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error}"));
         assert!(read.said.contains(said), "{text:?}: {}", read.said);
-    }
-}
-
-/// One way of saving a file.
-#[derive(Clone, Debug)]
-struct Dialect {
-    delimiter: &'static str,
-    has_decimal_comma: bool,
-    groups_thousands: bool,
-    quotes_all: bool,
-    line_end: &'static str,
-    date_format: &'static str,
-    missing: &'static str,
-    top: &'static str,
-    is_newest_first: bool,
-    encoding: u8,
-}
-
-fn dialect() -> impl Strategy<Value = Dialect> {
-    use prop::sample::select;
-
-    let words = (
-        select(vec![",", ";", "\t", "|", "   "]),
-        select(vec!["\n", "\r\n", "\r"]),
-        select(vec![
-            "%Y-%m-%d",
-            "%d/%m/%Y",
-            "%-m/%-d/%Y",
-            "%d.%m.%Y",
-            "%-d %b %Y",
-            "%B %-d, %Y",
-            "%Y%m%d",
-        ]),
-        select(vec!["NA", "n/a", "-", "NaN", "#N/A"]),
-        select(vec!["", "HEADER", "Débit à Assouan, 2024||HEADER"]),
-    );
-    (words, any::<[bool; 4]>(), 0..5u8).prop_map(
-        |((delimiter, line_end, date_format, missing, top), flags, encoding)| {
-            let [has_decimal_comma, groups_thousands, quotes_all, is_newest_first] = flags;
-            Dialect {
-                delimiter,
-                has_decimal_comma,
-                groups_thousands,
-                quotes_all,
-                line_end,
-                date_format,
-                missing,
-                top,
-                is_newest_first,
-                encoding,
-            }
-        },
-    )
-}
-
-impl Dialect {
-    fn number(&self, cents: i32) -> String {
-        let (decimal, thousands) = if self.has_decimal_comma { (',', '.') } else { ('.', ',') };
-        let (sign, whole) = (if cents < 0 { "-" } else { "" }, cents.abs() / 100);
-        let whole = match whole {
-            1000.. if self.groups_thousands => {
-                format!("{}{thousands}{:03}", whole / 1000, whole % 1000)
-            }
-            _ => whole.to_string(),
-        };
-        format!("{sign}{whole}{decimal}{:02}", cents.abs() % 100)
-    }
-
-    fn line(&self, cells: [String; 2]) -> String {
-        let cell = |text: String| {
-            if self.quotes_all || text.contains(self.delimiter) {
-                format!("\"{text}\"")
-            } else {
-                text
-            }
-        };
-        cells.map(cell).join(self.delimiter)
-    }
-
-    fn write(&self, rows: &[(jiff::civil::Date, Option<i32>)]) -> Vec<u8> {
-        let header = self.line(["Date".into(), "Débit".into()]);
-        let row = |(day, cents): &(jiff::civil::Date, Option<i32>)| {
-            self.line([
-                day.strftime(self.date_format).to_string(),
-                cents.map_or(self.missing.into(), |cents| self.number(cents)),
-            ])
-        };
-        let mut lines: Vec<String> = rows.iter().map(row).collect();
-        if self.is_newest_first {
-            lines.reverse();
-        }
-        let top = self.top.split_terminator('|').map(|line| line.replace("HEADER", &header));
-        let text = top.chain(lines).fold(String::new(), |mut text, line| {
-            write!(text, "{line}{}", self.line_end).unwrap();
-            text
-        });
-        match self.encoding {
-            0 => text.into(),
-            1 => format!("\u{feff}{text}").into(),
-            2 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            3 => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            _ => encoding_rs::WINDOWS_1252.encode(&text).0.into(),
-        }
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(1500))]
-
-    #[test]
-    fn every_dialect_gives_back_the_series(
-        dialect in dialect(),
-        start in 0..20_000i32,
-        stride in prop::sample::select(vec![1i32, 7]),
-        cells in prop::collection::vec((prop::option::weighted(0.9, -9_999_999..9_999_999), prop::bool::weighted(0.9)), 30..60),
-    ) {
-        let days = (0..).map(|step: i32| date(1970, 1, 1) + (start + stride * step).days());
-        let is_written = |step: usize| cells[step].1 || step == 0 || step + 1 == cells.len();
-        let rows: Vec<_> = days.clone().zip(&cells).enumerate().filter(|(step, _)| is_written(*step)).map(|(_, (day, cell))| (day, cell.0)).collect();
-        let read = read(dialect.write(&rows), "").unwrap();
-        let value = |step: usize| cells[step].0.filter(|_| is_written(step)).map(|cents| f64::from(cents) / 100.0);
-        prop_assert_eq!(read.values, (0..cells.len()).map(value).collect::<Vec<_>>());
-        prop_assert_eq!(read.labels, days.take(cells.len()).map(|day| day.to_string()).collect::<Vec<_>>());
-    }
-
-    #[test]
-    fn any_bytes_give_a_series_or_an_error(
-        pieces in prop::collection::vec(prop::sample::select(vec![
-            "1", "23", "2024", "9999", "-", ".", ",", ";", "\t", " ", "  ", "\n", "\n", "\n", "\r", "\"", ":", "/", "e", "Jan",
-            "Q", "W", "T", "#", "year", "month", "é", "年", "NA", "Total", "%", "1e308", "0", "12-31",
-        ]), 0..60),
-        noise in prop::collection::vec(any::<u8>(), 0..40),
-    ) {
-        for bytes in [pieces.concat().into_bytes(), noise] {
-            for options in ["", "--header 1", "--column 1 --gaps ignore"] {
-                if let Ok(read) = read(bytes.clone(), options) {
-                    prop_assert!(read.values.iter().flatten().all(|value| value.is_finite()));
-                    prop_assert!(read.values.iter().any(Option::is_some));
-                }
-            }
-        }
     }
 }

@@ -41,7 +41,6 @@ fn timestamps_get_their_calendar() {
     assert_eq!((series.label(0).as_str(), series.season()), ("1969-12-31 22:00", Some(24)));
 }
 
-#[cfg(feature = "csv")]
 #[test]
 fn a_frame_reads_as_the_same_file_does() {
     let text =

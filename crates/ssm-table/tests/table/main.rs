@@ -1,5 +1,16 @@
 //! Tables, through the public interface.
 
-#[cfg(feature = "csv")]
+#![cfg(feature = "xlsx")]
+
+mod advice;
+mod cases;
+mod dialects;
 mod files;
+mod formats;
 mod frames;
+mod gathering;
+mod layouts;
+mod limits;
+mod mixes;
+mod reading;
+mod times;

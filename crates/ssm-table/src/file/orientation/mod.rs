@@ -186,9 +186,9 @@ fn telling_apart(body: &Body, rows: &[usize], labels: usize) -> Vec<usize> {
     }
     let mut keys = Vec::new();
     for key in candidates() {
-        let before = distinct(&keys);
+        let before = distinct(&keys).max(1);
         keys.push(key);
-        keys.truncate(keys.len() - usize::from(distinct(&keys) == before));
+        keys.truncate(keys.len() - usize::from(distinct(&keys) <= before));
     }
     if distinct(&keys) == rows.len() { keys } else { Vec::new() }
 }

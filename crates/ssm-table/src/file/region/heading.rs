@@ -44,24 +44,24 @@ pub(super) fn find(sheet: &Sheet, kinds: &Kinds) -> Heading {
     if is_numbered_header(sheet, kinds) {
         return Heading::in_row(sheet, 0);
     }
-    let kind = |row| kinds.of(sheet, row);
     // A year or a date by itself may be a title.
     let first = |wanted, least| {
-        (0..sheet.len()).find(|&row| sheet.filled(row) >= least && kind(row) == wanted)
+        (0..sheet.len()).find(|&row| sheet.filled(row) >= least && kinds.of(sheet, row) == wanted)
     };
     let first_data = first(Kind::Data, 2)
         .or_else(|| first(Kind::Data, 1))
         .or_else(|| first(Kind::Mixed, 1))
         .unwrap_or(0);
-    let corner = |row| kinds.time.map(|column| sheet.cell(row, column));
-    let names_time = |row| corner(row).is_some_and(time::is_calendar_name);
-    let is_heading = |&row: &usize| {
-        kind(row) == Kind::Text
-            || names_time(row)
-                && sheet.filled(row) > 1
-                && !sheet.cells(row).any(time::date::is_date)
+    // Such as a name over values that are all missing.
+    let names_the_empty = |&row: &usize| {
+        (0..sheet.width(row))
+            .any(|k| is_text(sheet.cell(row, k)) && number::is_missing(sheet.cell(first_data, k)))
+            && kinds.of(sheet, row) == Kind::Nothing
     };
-    let Some(last) = (0..first_data).rfind(is_heading) else {
+    let is_heading = |&row: &usize| is_heading(sheet, kinds, row);
+    let Some(last) =
+        (0..first_data).rfind(is_heading).or_else(|| (0..first_data).find(names_the_empty))
+    else {
         let start = (0..first_data).find(|&row| !sheet.is_blank(row)).unwrap_or(first_data);
         return Heading { start: past_metadata(sheet, kinds, start), ..Heading::default() };
     };
@@ -70,36 +70,47 @@ pub(super) fn find(sheet: &Sheet, kinds: &Kinds) -> Heading {
         !is_full && sheet.cells(row).all(|cell| matches!(cell, "" | "-")) && !sheet.is_blank(row)
     };
     let start = past_metadata(sheet, kinds, last + 1 + usize::from(is_units(last + 1)));
+    let top = (0..last).rev().take_while(is_heading).last().unwrap_or(last);
+    let in_block = best(sheet, top..=last).unwrap_or(last);
+    let named = over_metadata(sheet, kinds, top, in_block).unwrap_or(in_block);
 
-    let block = |rows: &mut dyn Iterator<Item = usize>| rows.filter(is_heading).collect::<Vec<_>>();
-    let best = |rows: &[usize]| rows.iter().copied().max_by_key(|&row| name_score(sheet, row));
-    let mut rows = block(&mut (0..=last).rev().take_while(is_heading));
-    let mut named = best(&rows).unwrap_or(last);
-    // Rows of a key and a value may lie between the names and the data.
-    let earlier = block(&mut (0..named).rev().take_while(|&row| !sheet.is_blank(row)));
-    let is_lacking = sheet.filled(named) < 2 && !corner(named).is_none_or(str::is_empty);
-    let is_better = |&row: &usize| {
-        !names_time(named)
-            && (is_lacking && sheet.filled(row) > 1
-                || names_time(row)
-                || corner(row) == Some("") && !rows.contains(&row))
-    };
-    named = best(&earlier).filter(is_better).unwrap_or(named);
-    rows.extend(
-        earlier.into_iter().filter(|&row| row >= named && !rows.contains(&row)).collect::<Vec<_>>(),
-    );
-
+    let rows = (named.min(top)..last).filter(is_heading).chain([last]).collect();
     let mut heading = Heading { rows, start, ..Heading::in_row(sheet, named) };
-    let keys = (named + 1..start).filter(|&row| corner(row).is_some_and(is_text)).count();
-    if let Some(name) = kinds.time.and_then(|column| heading.names.get_mut(column))
-        && keys > 1
-        && !time::is_calendar_name(name)
-        && Part::named(name).is_none()
+    if let Some(time) = kinds.time
+        && (named + 1..start).filter(|&row| is_text(sheet.cell(row, time))).count() > 1
+        && let Some(name) = heading.names.get_mut(time).filter(|name| !is_time_name(name))
     {
-        // The cell over the times is then the first key, such as "Title".
+        // Over rows of keys and values, the cell over the times is the first key, such as "Title".
         *name = "time".into();
     }
     heading
+}
+
+fn is_time_name(name: &str) -> bool {
+    time::is_calendar_name(name) || Part::named(name) == Some(Part::Year)
+}
+
+/// Whether it is all text, or names the times and has numbers for its other names.
+fn is_heading(sheet: &Sheet, kinds: &Kinds, row: usize) -> bool {
+    let names_time = kinds.time.is_some_and(|time| is_time_name(sheet.cell(row, time)));
+    kinds.of(sheet, row) == Kind::Text
+        || names_time && sheet.filled(row) > 1 && !sheet.cells(row).any(time::date::is_date)
+}
+
+/// The first of some `rows` that looks most like the names.
+fn best(sheet: &Sheet, rows: impl DoubleEndedIterator<Item = usize>) -> Option<usize> {
+    rows.rev().max_by_key(|&row| name_score(sheet, row))
+}
+
+/// Better names than those in row `named`, if it and the block from `top` are only metadata under them.
+fn over_metadata(sheet: &Sheet, kinds: &Kinds, top: usize, named: usize) -> Option<usize> {
+    let time = kinds.time.filter(|&time| !is_time_name(sheet.cell(named, time)))?;
+    let first = (0..top).rev().take_while(|&row| !sheet.is_blank(row)).last()?;
+    let row = best(sheet, (first..top).filter(|&row| is_heading(sheet, kinds, row)))?;
+    let is_bare_key = sheet.filled(named) == 1 && !sheet.cell(named, time).is_empty();
+    let corner = sheet.cell(row, time);
+    (corner.is_empty() || is_time_name(corner) || is_bare_key && sheet.filled(row) > 1)
+        .then_some(row)
 }
 
 /// The first row from `start` that is not a row of codes, metadata or a live quote.
@@ -127,9 +138,7 @@ fn is_numbered_header(sheet: &Sheet, kinds: &Kinds) -> bool {
 fn name_score(sheet: &Sheet, row: usize) -> (bool, usize, isize) {
     let is_name = |cell: &&str| !number::is_missing(cell) && !cell.starts_with(['(', '[']);
     let mut names: Vec<&str> = sheet.cells(row).filter(is_name).collect();
-    let names_time = names
-        .iter()
-        .any(|name| time::is_calendar_name(name) || Part::named(name) == Some(Part::Year));
+    let names_time = names.iter().any(|name| is_time_name(name));
     // Spaces split a sentence into as many cells as names would have.
     let is_prose = sheet.is_spaced() && !names_time && is_sentence(&names);
     names.sort_unstable();

@@ -1,5 +1,6 @@
 //! The rows that follow the data, or sum it up.
 
+use super::heading::Heading;
 use super::kinds::{Kind, Kinds, SAMPLE_ROWS};
 use crate::Message;
 use crate::file::hints::{is_any_data, is_summary, is_text};
@@ -7,8 +8,11 @@ use crate::file::sheet::Sheet;
 use crate::file::times::parts;
 
 /// The end of the body, before any blank rows, totals and footnotes.
-pub(super) fn end(sheet: &Sheet, start: usize, kinds: &Kinds) -> usize {
-    let kind = |row| kinds.of(sheet, row);
+pub(super) fn end(sheet: &Sheet, heading: &Heading, kinds: &Kinds) -> usize {
+    let (start, kind) = (heading.start, |row| kinds.of(sheet, row));
+    let named = heading.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let width = named.max(kinds.columns[0] + 1).max(sheet.filled_width(start.min(sheet.len() - 1)));
+    let is_beside = |row| sheet.cells(row).take(width).all(str::is_empty);
     let is_total = |row: usize| {
         // A label that recurs is the name of a series.
         let is_label = |(column, cell): (usize, &str)| {
@@ -17,8 +21,8 @@ pub(super) fn end(sheet: &Sheet, start: usize, kinds: &Kinds) -> usize {
         };
         sheet.cells(row).enumerate().any(is_label) && matches!(kind(row), Kind::Mixed | Kind::Data)
     };
-    let Some(last_data) =
-        (start..sheet.len()).rfind(|&row| kind(row) == Kind::Data && !is_total(row))
+    let Some(last_data) = (start..sheet.len())
+        .rfind(|&row| kind(row) == Kind::Data && !is_beside(row) && !is_total(row))
     else {
         return (start..sheet.len())
             .rfind(|&row| !sheet.is_blank(row))
@@ -30,14 +34,14 @@ pub(super) fn end(sheet: &Sheet, start: usize, kinds: &Kinds) -> usize {
         let is_apart = first_blank.is_some_and(|blank| blank < row);
         let is_lone = sheet.filled(row) == 1 && sheet.filled(last_data) > 1;
         let is_worded = sheet.cells(row).any(|cell| cell.matches(char::is_alphabetic).count() > 3);
-        let is_beside = sheet.cells(row).take(sheet.width(last_data)).all(str::is_empty);
+
         let has_no_data = !kinds.columns.iter().any(|&column| is_any_data(sheet.cell(row, column)));
         match kind(row) {
-            _ if is_beside || kinds.time.is_some() && has_no_data && is_worded => true,
+            _ if is_beside(row) || kinds.time.is_some() && has_no_data && is_worded => true,
             _ if kinds.lacks_time(sheet, row) => true,
             Kind::Text => is_worded && (is_apart || is_lone),
             Kind::Mixed => is_worded && is_apart && is_text(sheet.cell(row, 0)),
-            Kind::Nothing => is_lone && (is_worded && is_apart || kinds.time.is_some()),
+            Kind::Nothing => is_lone && (is_worded || kinds.time.is_some()),
             Kind::Data => false,
         }
     };

@@ -34,7 +34,7 @@ pub(super) fn find(
         None => across::find_heading(&sheet, least_times)
             .unwrap_or_else(|| heading::find(&sheet, &kinds)),
     };
-    let end = if is_bare { sheet.len() } else { margins::end(&sheet, heading.start, &kinds) };
+    let end = if is_bare { sheet.len() } else { margins::end(&sheet, &heading, &kinds) };
     ensure!(heading.start < end, Format, "there are no rows of numbers");
 
     let rows: Vec<Vec<String>> =

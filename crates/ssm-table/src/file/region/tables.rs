@@ -76,7 +76,13 @@ fn leave_out_strays(sheet: &mut Sheet, notes: &mut Vec<Message>) {
 /// The tables, and the rows that only repeat the heading of one.
 fn divide(sheet: &Sheet) -> (Vec<Table>, Vec<usize>) {
     let (mut tables, mut page_breaks, mut after) = (Vec::<Table>::new(), Vec::new(), 0);
-    let has_data = |&row: &usize| !is_comment(sheet, row) && sheet.cells(row).rev().any(is_data);
+    // Values such as 3M could be names, but not in two rows together.
+    let is_marked = |row: usize| row < sheet.len() && sheet.cells(row).any(is_any_data);
+    let has_data = |&row: &usize| {
+        !is_comment(sheet, row)
+            && (sheet.cells(row).rev().any(is_data)
+                || row > 0 && is_marked(row) && is_marked(row - 1))
+    };
     for row in (0..sheet.len()).filter(has_data) {
         let between = std::mem::replace(&mut after, row + 1)..row;
         let header = between.clone().find(|&above| heads(sheet, above, row));

@@ -64,7 +64,9 @@ impl TimeColumn {
                 .filter(|form| cells.iter().all(|cell| form.respell(cell).is_some()));
             this.form = usual.or(own);
             this.may_wrap = cells.first().is_some_and(|first| forms::may_wrap(&name, first));
-            habits.times.form = this.form.or(habits.times.form);
+            // A later file may reach an October that a spreadsheet has cut short.
+            let widened = |form| if form == Form::DottedMonth { Form::DecimalMonth } else { form };
+            habits.times.form = this.form.map(widened).or(habits.times.form);
             if let Some(((row, cell), _)) = rows().next().zip(own.filter(|form| form.is_numeric()))
             {
                 let time = this.text(body, row);

@@ -86,7 +86,7 @@ impl<'a> Evidence<'a> {
             }
             match (read(cell, Mark::Point), read(cell, Mark::Comma).filter(|_| !is_stored)) {
                 // A duration has no thousands.
-                (Some(a), Some(b)) if a == b && cell.contains(':') => {}
+                (Some(a), Some(b)) if a == b => {}
                 (Some(_), None) => evidence.votes[0] += 1,
                 (None, Some(_)) => evidence.votes[1] += 1,
                 (Some(_), Some(_)) => {
