@@ -1,6 +1,6 @@
 //! Taking every series of a table through a fit or an update, in parallel.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use ssm_core::internal::parallel;
 use ssm_core::internal::progress::Reporter;
@@ -9,6 +9,7 @@ use ssm_table::{Placement, Table, TimeSeries, message};
 
 use crate::family::Context;
 use crate::results::Outcome;
+use crate::saved::SavedSeries;
 use crate::{Analysis, Error, Model, Options, Result, Results, Saved, data};
 
 /// Fits `model` to each series of `table`, checks its residuals and forecasts it.
@@ -41,8 +42,8 @@ pub fn fit(model: &Model, table: &Table, options: &Options) -> Result<Results> {
     }
     let mut placement = Placement::default();
     placement.may_be_uneven = !family.needs_even_steps();
-    let outcomes = each_series(table, options, &|index, _, context| {
-        with_series(table, index, placement, options, |series| {
+    let outcomes = each_series(table, labels(table), options, &|index, context| {
+        with_series(table.series_with(index, placement)?, options, |series| {
             Analysis::fit(family, series, context)
         })
     })?;
@@ -67,74 +68,113 @@ pub fn update(saved: &Saved, table: &Table, options: &Options) -> Result<Results
         ", which `Saved::reading` gives"
     );
     let options = Options { log: saved.log(), ..options.clone() };
-    let by_name: HashMap<_, _> = saved.series().iter().map(|it| (it.name.as_deref(), it)).collect();
-    // Release 1.0 named a series that a workbook labels 1.125 as "1.1250".
-    let find = |name: Option<&str>| {
-        let has_three_decimals = |name: &&str| {
-            name.parse::<f64>().is_ok()
-                && name.rfind('.').is_some_and(|point| point + 4 == name.len())
-        };
-        let padded = name.filter(has_three_decimals).map(|name| format!("{name}0"));
-        by_name
-            .get(&name)
-            .copied()
-            .or_else(|| saved.series().iter().find(|it| padded.is_some() && it.name == padded))
-    };
-    let mut outcomes = each_series(table, &options, &|index, name, context| {
-        let Some(earlier) = find(name) else {
-            bail!(Data, "the saved model has no such series");
+    let mut labels = labels(table);
+    let mut earlier = saved_for(&labels, saved);
+    // Where an absent period is a zero, a series with no rows at all has had only zeros.
+    let present: HashSet<_> = earlier.iter().flatten().map(|series| &series.name).collect();
+    let absent = saved.series().iter().filter(|series| !present.contains(&series.name));
+    let mut zeros = Vec::new();
+    for series in absent {
+        if let Some(more) = table.zeros_after(series.progress.clock) {
+            labels.push((None, keys_in(series.name.as_deref(), table.key_names().count())));
+            earlier.push(Some(series));
+            zeros.push(more);
+        }
+    }
+    for (label, series) in labels.iter_mut().zip(&earlier) {
+        label.0 = series.map_or(label.0.take(), |series| series.name.clone());
+    }
+    let outcomes = each_series(table, labels, &options, &|index, context| {
+        let Some(earlier) = earlier[index] else {
+            bail!(Data, "the saved model has no such series")
         };
         let mut placement = Placement::default();
         (placement.after, placement.skip_seen) = (Some(earlier.progress.clock), options.skip_seen);
         placement.may_be_uneven = !earlier.state.steps_are_periods();
-        with_series(table, index, placement, &options, |series| {
-            Analysis::update(earlier.resume(), series, context)
-        })
+        let series = match index.checked_sub(table.series_names().len()) {
+            Some(extra) => zeros[extra].clone(),
+            None => table.series_with(index, placement)?,
+        };
+        with_series(series, &options, |series| Analysis::update(earlier.resume(), series, context))
     })?;
-    for outcome in &mut outcomes {
-        if let Some(earlier) = find(outcome.name.as_deref()) {
-            outcome.name.clone_from(&earlier.name);
-        }
-    }
     Ok(Results::new(table, options, outcomes, Some(saved)))
 }
 
-/// Reads a series and does some `work` on it.
+/// A series' name, and what it has in each of the columns that make up that name.
+type Label = (Option<String>, Vec<String>);
+
+fn labels(table: &Table) -> Vec<Label> {
+    table
+        .series_names()
+        .enumerate()
+        .map(|(index, name)| (name.map(String::from), table.keys(index)))
+        .collect()
+}
+
+/// The `count` keys that were joined, as a line of CSV, into a name.
+fn keys_in(name: Option<&str>, count: usize) -> Vec<String> {
+    let name = name.unwrap_or_default();
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(name.as_bytes());
+    let record = reader.records().flatten().next().filter(|_| count > 1);
+    let mut keys = record
+        .map_or_else(|| vec![name.into()], |record| record.iter().map(String::from).collect());
+    keys.resize(count, String::new());
+    keys
+}
+
+/// The saved series that each label names.
+fn saved_for<'a>(labels: &[Label], saved: &'a Saved) -> Vec<Option<&'a SavedSeries>> {
+    let by_name: HashMap<_, _> = saved.series().iter().map(|it| (&it.name, it)).collect();
+    // Release 1.0 named a series that a workbook labels 1.125 as "1.1250".
+    let has_three_decimals = |name: &&String| {
+        name.parse::<f64>().is_ok() && name.rfind('.').is_some_and(|point| point + 4 == name.len())
+    };
+    let find = |(name, _): &Label| {
+        let padded = || {
+            by_name.get(&Some(format!("{}0", name.as_ref().filter(has_three_decimals)?))).copied()
+        };
+        by_name.get(name).copied().or_else(padded)
+    };
+    labels.iter().map(find).collect()
+}
+
+/// Does some `work` on a series, or on its logarithms.
 fn with_series(
-    table: &Table,
-    index: usize,
-    placement: Placement,
+    mut series: TimeSeries,
     options: &Options,
     work: impl FnOnce(TimeSeries) -> Result<Analysis>,
 ) -> Result<Analysis> {
-    let mut series = table.series_with(index, placement)?;
     let codes = series.suspected_codes().to_vec();
     let logged = if options.log { data::take_logarithms(&mut series) } else { Ok(()) };
     // An error has no warnings beside it, yet a code such as -1 is its likeliest cause.
     logged.and_then(|()| work(series)).map_err(|error| {
         let explained = codes
             .into_iter()
-            .fold(error.message().clone(), |text, code| message!(text, ". ", code));
+            .fold(error.message().clone(), |text, code| message!(text, "; also, ", code));
         Error::new(error.kind().clone(), explained)
     })
 }
 
-/// The work on one series, given its position and its name.
-type Work<'a> = dyn Fn(usize, Option<&str>, &Context) -> Result<Analysis> + Sync + 'a;
+/// The work on the series at a position.
+type Work<'a> = dyn Fn(usize, &Context) -> Result<Analysis> + Sync + 'a;
 
-fn each_series(table: &Table, options: &Options, work: &Work) -> Result<Vec<Outcome>> {
-    let names: Vec<_> = table.series_names().enumerate().collect();
-    let reporter = &Reporter::new(options.progress.clone(), names.len());
-    let one = |(index, name): (usize, Option<&str>)| {
+fn each_series(
+    table: &Table,
+    labels: Vec<Label>,
+    options: &Options,
+    work: &Work,
+) -> Result<Vec<Outcome>> {
+    let reporter = &Reporter::new(options.progress.clone(), labels.len());
+    let one = |(index, (name, keys)): (usize, Label)| {
         reporter.report()?;
         let context = Context { options, wants_detail: options.wants_detail(index), reporter };
-        let analysis = work(index, name, &context);
+        let analysis = work(index, &context);
         reporter.finish_one();
         reporter.report()?;
         match analysis {
             Err(error) if name.is_none() => Err(error.about(table.name())),
-            _ => Ok(Outcome { name: name.map(String::from), keys: table.keys(index), analysis }),
+            _ => Ok(Outcome { name, keys, analysis }),
         }
     };
-    parallel::map(names, one).into_iter().collect()
+    parallel::map(labels.into_iter().enumerate().collect(), one).into_iter().collect()
 }

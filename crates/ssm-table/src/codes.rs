@@ -46,7 +46,10 @@ pub(crate) fn suspects(values: &[f64]) -> Vec<f64> {
 fn is_code(value: f64, count: impl Fn() -> usize) -> bool {
     let text = format!("{:e}", value.abs());
     let digits = text.split('e').next().unwrap_or_default().replace('.', "");
-    let is_run = digits.len() > 1 && digits.bytes().all(|digit| digit == digits.as_bytes()[0]);
+    let is_run = digits.len() > 1
+        && value.abs() > 9.0
+        && digits.starts_with(['7', '8', '9'])
+        && digits.bytes().all(|digit| digit == digits.as_bytes()[0]);
     let is_overflow = [32_767.0, 32_768.0, 65_535.0, 2_147_483_647.0].contains(&value.abs())
         || value.abs() >= 1e20;
     match value {

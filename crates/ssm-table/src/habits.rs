@@ -44,6 +44,19 @@ pub(crate) struct TimeSpelling {
     pub(crate) weeks: Option<Weeks>,
     /// Whether offsets from UTC are passed over, since the times keep to the writer's clock.
     pub(crate) is_local: bool,
+    /// Whether a time ends the interval that its value is for, as 24:00 does.
+    pub(crate) is_end: bool,
+    pub(crate) fiscal: Option<FiscalYear>,
+}
+
+/// A year that does not begin in January.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FiscalYear {
+    /// Its first month, quarter or week.
+    pub(crate) start: u32,
+    /// Whether it is called by the year in which it ends.
+    pub(crate) is_named_by_end: bool,
 }
 
 /// A way of writing times in which one cell alone could mean something else.
@@ -61,6 +74,8 @@ pub(crate) enum Form {
     TimeOfDay,
     PackedHour,
     Unix,
+    /// Milliseconds at midnight, which need not be recent to be known.
+    UnixDay,
     Serial,
 }
 
@@ -77,6 +92,8 @@ pub(crate) enum Part {
     Date,
     Clock,
     Hour,
+    /// Such as 1430.
+    HourAndMinute,
     Minute,
     Second,
     /// It is joined to the others as it is.

@@ -11,8 +11,8 @@ use crate::message::set;
 use crate::source::Source;
 use crate::time::timeline::Coverage;
 use crate::{
-    Aggregate, Columns, Frame, Gaps, Habits, Message, Placement, Reading, Result, TimeSeries,
-    limits,
+    Aggregate, Clock, Columns, Frame, Gaps, Habits, Message, Placement, Reading, Result,
+    TimeSeries, limits,
 };
 
 /// One or many series, from a file or a [`Frame`].
@@ -238,17 +238,40 @@ impl Table {
         if let Some(&by) = self.source.roles().by.first().filter(|_| name.as_deref() == Some("")) {
             bail!(Value, self.source.place(rows[0] as usize, by), ": the series has no name");
         }
-        let habits = self.habits();
-        let usual = match habits.aggregate {
+        self.series_of(rows, placement)
+    }
+
+    /// The zeros that continue a series which has no rows here. `None` unless absent periods are zeros,
+    /// and the table goes on `after` the series' end.
+    #[doc(hidden)]
+    pub fn zeros_after(&self, after: Clock) -> Option<TimeSeries> {
+        let placement = Placement { after: Some(after), ..Placement::default() };
+        let goes_on =
+            self.coverage(placement)?.last > after.last && !self.source.roles().has_covariates();
+        goes_on.then(|| self.series_of(&[], placement).ok().filter(|series| series.steps() > 0))?
+    }
+
+    fn series_of(&self, rows: &[u32], placement: Placement) -> Result<TimeSeries> {
+        TimeSeries::new(
+            self.source.clone(),
+            rows,
+            (self.gaps(placement), self.coverage(placement)),
+            placement,
+        )
+    }
+
+    fn gaps(&self, placement: Placement) -> Option<Gaps> {
+        self.gaps.or(match self.habits().aggregate {
             Some(Aggregate::Sum | Aggregate::Count) => Some(Gaps::Zero),
-            _ if habits.has_zero_gaps => Some(Gaps::Zero),
+            _ if self.habits().has_zero_gaps => Some(Gaps::Zero),
             Some(_) => Some(Gaps::Missing),
             None => placement.may_be_uneven.then_some(Gaps::Ignore),
-        };
-        let gaps = self.gaps.or(usual);
-        let coverage = (gaps == Some(Gaps::Zero))
-            .then(|| self.coverage.get_or_init(|| Coverage::of(&*self.source)).as_ref());
-        TimeSeries::new(self.source.clone(), rows, (gaps, coverage.flatten()), placement)
+        })
+    }
+
+    fn coverage(&self, placement: Placement) -> Option<&Coverage> {
+        (self.gaps(placement) == Some(Gaps::Zero))
+            .then(|| self.coverage.get_or_init(|| Coverage::of(&*self.source)).as_ref())?
     }
 }
 

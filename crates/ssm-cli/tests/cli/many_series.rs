@@ -97,6 +97,16 @@ fn an_update_gathers_as_the_fit_did() {
     folder.write("later.csv", "site,day\nb,2024-01-06\nb,2024-01-06\na,2024-01-07\n");
     folder.text("update 0.json later.csv --output out.csv");
     assert_eq!(folder.column("out.csv", "count"), [0.0, 2.0, 0.0, 0.0, 0.0, 1.0]);
+    // A site with no events at all has had none, and is forecast from the same day.
+    folder.write("later.csv", "site,day\nb,2024-01-06\n");
+    folder.text("update 0.json later.csv --output out.csv --forecasts next.csv --horizon 1");
+    assert_eq!(folder.column("out.csv", "count"), [0.0, 1.0, 0.0, 0.0]);
+    assert!(folder.read("next.csv").contains("\na,2024-01-07,1,"));
+    folder.write("later.csv", "site,day\nb,2024-01-04\n");
+    assert!(
+        String::from_utf8_lossy(&folder.output("update 0.json later.csv").stderr)
+            .contains("took as complete")
+    );
 }
 
 #[test]

@@ -6,13 +6,12 @@ use std::collections::HashMap;
 use super::body::Body;
 use super::sheet::UNCALCULATED;
 use super::times::column::TimeColumn;
-use super::values::marked::{self, Kind};
-use super::values::{decimal, number};
+use super::values::column::{ValueColumn, is_missing};
 use super::{cells, orientation, region};
-use crate::message::{Value, counted, quoted, set, set_to};
+use crate::message::{set, set_to};
 use crate::source::{Roles, Source};
 use crate::time::date::Style;
-use crate::{Columns, Habits, Mark, Message, Place, Reading, Result};
+use crate::{Aggregate, Columns, Habits, Message, Place, Reading, Result};
 
 /// A file whose columns have their parts, and whose spelling is settled.
 pub(crate) struct FileSource {
@@ -23,8 +22,8 @@ pub(crate) struct FileSource {
     time: Option<TimeColumn>,
     /// Times that the user has said not to use.
     ignored: Option<TimeColumn>,
-    /// The decimal mark of each column of numbers that is used.
-    marks: HashMap<usize, Mark>,
+    /// Each column of numbers that is used.
+    values: HashMap<usize, ValueColumn>,
     habits: Habits,
 }
 
@@ -54,6 +53,13 @@ impl FileSource {
         let (mut roles, ignored) =
             Roles::of_file(&body, &asked, (reading, &habits), count.is_some(), notes)?;
         check_calculated(&body, &roles)?;
+        if matches!(habits.aggregate, Some(Aggregate::Sum | Aggregate::Count))
+            && body.origin.is_none()
+        {
+            let labels: Vec<usize> =
+                (0..body.names.len()).filter(|&k| roles.taken().all(|taken| taken != k)).collect();
+            region::margins::leave_out_totals(&mut body.sheet, &labels, notes);
+        }
 
         let ignored = (!ignored.is_empty()).then(|| {
             TimeColumn::new(&body, &ignored, reading.dates, &mut Habits::default(), &mut Vec::new())
@@ -66,28 +72,17 @@ impl FileSource {
             habits.names.clone_from(&body.names);
         }
 
-        let mut marks = HashMap::new();
+        let mut values = HashMap::new();
         for &column in roles.values.iter().chain(&roles.exposure).chain(&roles.regressors) {
-            let mark = reading.decimal.map_or_else(
-                || decimal::mark_of(&body, column, habits.decimal, notes),
-                |mark| Ok(Some(mark)),
-            )?;
-            habits.decimal = mark.or(habits.decimal);
-            marks.insert(column, mark.unwrap_or(Mark::Point));
-            notes.extend(respelling(&body, column, marks[&column]));
+            values.insert(
+                column,
+                ValueColumn::new(&body, column, reading.decimal, &mut habits, notes)?,
+            );
         }
         roles.values.extend(count.is_some().then_some(body.names.len()));
         let names = body.names.iter().cloned().chain(count).collect();
         let ignored = ignored.flatten().filter(|ignored| !ignored.may_wrap);
-        Ok(Self { body, roles, names, time, ignored, marks, habits })
-    }
-
-    fn value(&self, row: usize, column: usize) -> Option<marked::Value> {
-        let cell = self.body.sheet.get(row, column);
-        marked::read(
-            cell.text,
-            if cell.is_stored { Mark::Point } else { *self.marks.get(&column)? },
-        )
+        Ok(Self { body, roles, names, time, ignored, values, habits })
     }
 
     /// Leaves out a last row that has no time, and whose value is the sum of all the others.
@@ -96,7 +91,7 @@ impl FileSource {
         const ENOUGH: usize = 10;
 
         let (body, column) = (&self.body, self.roles.values[0]);
-        let value = |&row: &u32| Some(self.value(row as usize, column)?.value);
+        let value = |&row: &u32| Some(self.values.get(&column)?.get(body, row as usize)?.value);
         let Some((last, earlier)) = rows.split_last() else { return rows };
         let has_time = self
             .time
@@ -210,65 +205,12 @@ impl Source for FileSource {
         rows: &[Option<u32>],
         warnings: &mut Vec<Message>,
     ) -> Result<Vec<f64>> {
-        let markers = self.habits.missing_numbers();
-        let (mut usual_unit, mut bounds) = (None, Vec::new());
-        let read = |row: &Option<u32>| {
-            let Some(row) = row.map(|row| row as usize) else { return Ok(f64::NAN) };
-            if self.is_missing(row, column) {
-                return Ok(f64::NAN);
-            }
-            let cell = self.body.sheet.cell(row, column);
-            let fault = match self.value(row, column) {
-                Some(read) if markers.contains(&read.value) => return Ok(f64::NAN),
-                Some(read)
-                    if read.value == 0.0 || *usual_unit.get_or_insert(read.unit) == read.unit =>
-                {
-                    bounds.extend((read.kind == Kind::Bound).then_some((row, read.value)));
-                    return Ok(read.value);
-                }
-                Some(_) => message!("is not in the same unit as the numbers before it; correct it"),
-                None if marked::is_value(cell) => message!(
-                    "does not have the same decimal mark as the rest; correct it, or give ",
-                    set("decimal")
-                ),
-                // What has digits is a number gone wrong, and taking it as missing would lose it.
-                None if cell.contains(char::is_numeric) && !cell.starts_with('#') => {
-                    message!("is not a finite number; correct it")
-                }
-                None => message!(
-                    "is not a finite number; correct it, or give ",
-                    set_to("missing", Value::Text(cell.into())),
-                    " if it marks a missing value"
-                ),
-            };
-            bail!(
-                Value,
-                self.place(row, column),
-                ": ",
-                quoted(cell),
-                " ",
-                fault,
-                self.body.header_advice(row)
-            )
-        };
-        let values = rows.iter().map(read).collect::<Result<_>>()?;
-        if let Some(&(row, value)) = bounds.first() {
-            let (count, cell) =
-                (counted(bounds.len(), "value"), quoted(self.body.sheet.cell(row, column)));
-            warnings.push(message!(
-                "{count} given only as a bound, from ",
-                self.place(row, column),
-                ", where {cell} is taken as {value}"
-            ));
-        }
-        Ok(values)
+        self.values[&column].read(&self.body, rows, &self.habits, warnings)
     }
 
     fn is_missing(&self, row: usize, column: usize) -> bool {
-        let cell = self.body.sheet.cell(row, column);
         column < self.body.names.len()
-            && (number::is_missing(cell)
-                || self.habits.missing.iter().any(|text| text.trim() == cell))
+            && is_missing(self.body.sheet.cell(row, column), &self.habits)
     }
 
     fn is_padded(&self) -> bool {
@@ -330,14 +272,4 @@ fn check_calculated(body: &Body, roles: &Roles) -> Result<()> {
         ),
         None => Ok(()),
     }
-}
-
-/// A note on how the first value that is more than digits was read.
-fn respelling(body: &Body, column: usize, mark: Mark) -> Option<Message> {
-    let mut values =
-        body.present(column).filter_map(|(row, cell)| Some((row, cell, marked::read(cell, mark)?)));
-    let (row, cell, read) =
-        values.by_ref().take(10_000).find(|value| value.2.kind == Kind::Respelled)?;
-    let (value, unit) = (read.value, if cell.contains(':') { " seconds" } else { "" });
-    Some(message!(body.place(row, column), ": ", quoted(cell), " is read as {value}{unit}"))
 }

@@ -133,6 +133,14 @@ impl Calendar {
         })
     }
 
+    /// The position of the first time that is not a whole number of the usual gaps after the one before.
+    pub(crate) fn first_stray(&self, times: &[f64]) -> Option<usize> {
+        let mut gaps: Vec<f64> = self.gaps(times).collect();
+        gaps.sort_by(f64::total_cmp);
+        let usual = Self { step: *gaps.get(gaps.len().checked_sub(1)? / 2)?, ..*self };
+        (1..times.len()).find(|&index| usual.periods(times[index - 1], times[index]).is_none())
+    }
+
     /// The seconds in a step, if every step has as many.
     pub(crate) fn fixed_step(&self) -> Option<f64> {
         (self.unit == Unit::Plain).then_some(self.step)

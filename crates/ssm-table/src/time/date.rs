@@ -96,7 +96,30 @@ pub(crate) fn is_date(cell: &str) -> bool {
     read_somehow(cell).is_some()
 }
 
+/// A range is read as its start, and a footnote's mark is passed over.
 pub(crate) fn read(cell: &str, convention: Convention) -> Option<Moment> {
+    read_plain(cell, convention).or_else(|| {
+        let bare = without_note(cell);
+        let halves =
+            [" - ", " – ", " to ", "/"].into_iter().filter_map(|joiner| bare.split_once(joiner));
+        let mut ranges = halves
+            .filter(|(_, end)| read_plain(end, convention).is_some() || read_time(end).is_some());
+        match ranges.next() {
+            Some((start, _)) => read_plain(without_note(start), convention),
+            None => (bare.len() < cell.len()).then(|| read_plain(bare, convention))?,
+        }
+    })
+}
+
+/// Without a closing remark such as `(provisional)`, `[note 1]`, `*` or the `r` of `2022r`.
+pub(crate) fn without_note(cell: &str) -> &str {
+    let bracketed = cell.strip_suffix([')', ']']).and_then(|start| start.rsplit_once(['(', '[']));
+    let bare = bracketed.map_or(cell, |(start, _)| start).trim_end_matches(['*', '†', ' ']);
+    let flagged = bare.strip_suffix(['p', 'r', 'e', 'P', 'R', 'E']).map(str::trim_end);
+    flagged.filter(|start| start.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(bare)
+}
+
+fn read_plain(cell: &str, convention: Convention) -> Option<Moment> {
     let (date, time) = split_time(cell);
     let mut moment = with_tokens(date, |tokens| read_date(tokens, date, convention))?;
     if let Some(time) = time {
@@ -177,7 +200,10 @@ fn read_date(tokens: &[Token], text: &str, convention: Convention) -> Option<Mom
         [Number(y, 4), Number(m, ..=2) | Month(m)] | [Number(m, ..=2), Number(y, 4)] => {
             ((y, 4), m, 1, Style::Month)
         }
-        [Number(y, 4), Unit('m'), Number(m, ..=2)] => ((y, 4), m, 1, Style::Month),
+        // Several months are dated by their last, whose year is the one written.
+        [Month(_), Month(m), Number(y, 4)] | [Number(y, 4), Unit('m'), Number(m, ..=2)] => {
+            ((y, 4), m, 1, Style::Month)
+        }
         [Number(packed, 6)] => ((packed / 100, 4), packed % 100, 1, Style::Month),
         [Month(m), Number(y, n)] | [Number(y, n), Month(m)] => ((y, n), m, 1, Style::Month),
         [Number(y, n @ 2..), Unit('q'), Number(q @ 1..=4, _)]

@@ -38,7 +38,7 @@ pub(super) fn fill(
     };
     let periods =
         |index| before(index).map_or(Some(1), |from| calendar.periods(from, list[index].0));
-    let last = list.last().map_or(f64::NAN, |entry| entry.0);
+    let last = list.last().map(|entry| entry.0).or(bounds.after).unwrap_or(f64::NAN);
     let closing = bounds.until.and_then(|until| calendar.periods(last, until)).unwrap_or(0);
     let indices = 0..list.len();
     if closing == 0 && indices.clone().all(|index| periods(index) == Some(1)) {
@@ -49,22 +49,26 @@ pub(super) fn fill(
 
     let ignore = message!(set_to("gaps", "ignore"), " to take each row as the next step");
     if let Some(index) = indices.clone().find(|&index| periods(index).is_none()) {
-        let place = entries.place(list[index].1);
+        // One short gap sets the step, so the first row that breaks that step may be blameless.
+        let place = entries.place(
+            list[calendar
+                .first_stray(&entries.times())
+                .filter(|_| !is_local && bounds.after.is_none())
+                .unwrap_or(index)]
+            .1,
+        );
         bail!(Time, place, " breaks the even spacing of the times; correct it, or give ", ignore);
     }
     let absent = |index: usize| periods(index).map_or(0, |periods| periods - 1);
     let total = indices.clone().map(absent).fold(closing, usize::saturating_add);
-    let longest = indices.clone().rev().max_by_key(|&index| absent(index)).unwrap_or(0);
-    let gap = match absent(longest) {
-        length if length < closing => message!(
-            entries.place(list[list.len() - 1].1),
-            " is followed by a gap of {closing} periods"
-        ),
-        length => message!(
-            entries.place(list[longest].1),
+    let longest = indices.clone().rev().max_by_key(|&index| absent(index));
+    let gap = match longest.filter(|&index| absent(index) >= closing) {
+        Some(index) => message!(
+            entries.place(list[index].1),
             " follows a gap of ",
-            counted(length, "period")
+            counted(absent(index), "period")
         ),
+        None => message!("the file goes on for {closing} periods after this series"),
     };
     let most = limits::ABSENT.max(10 * list.len()).min(limits::ROWS - list.len());
     ensure!(

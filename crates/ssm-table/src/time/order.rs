@@ -5,7 +5,7 @@ use super::date::{self, Style};
 use super::timeline::{Clock, Placement};
 use crate::message::{Message, counted, quoted, set, set_to};
 use crate::source::Source;
-use crate::{Error, Result};
+use crate::{Error, Period, Result};
 
 /// A time, and the row that has it.
 pub(super) type Entry = (f64, u32);
@@ -19,15 +19,64 @@ pub(super) struct Entries<'a> {
 }
 
 impl<'a> Entries<'a> {
-    pub(super) fn read(source: &'a dyn Source, rows: &[u32]) -> Result<Self> {
-        let (mut list, mut style) = (Vec::with_capacity(rows.len()), Style::Number);
+    pub(super) fn read(
+        source: &'a dyn Source,
+        rows: &[u32],
+        warnings: &mut Vec<Message>,
+    ) -> Result<Self> {
+        let mut this = Self { source, list: Vec::with_capacity(rows.len()), style: Style::Number };
+        let mut empty = Vec::new();
         for &row in rows {
-            let (time, written) =
-                source.time(row as usize).map_err(|error| advised(error, source, rows))?;
-            style = style.or_finer(written);
-            list.push((time, row));
+            match source.time(row as usize) {
+                Ok((time, written)) => {
+                    this.style = this.style.or_finer(written);
+                    this.list.push((time, row));
+                }
+                Err(_)
+                    if this.has_no_value(row)
+                        && source.time_text(row as usize).is_empty()
+                        && !this.list.is_empty() =>
+                {
+                    empty.push(row)
+                }
+                Err(error) => return Err(advised(error, source, rows)),
+            }
         }
-        Ok(Self { source, list, style })
+        warnings.extend(this.passed_over(&empty, "no time and no value"));
+        Ok(this)
+    }
+
+    fn has_no_value(&self, row: u32) -> bool {
+        let roles = self.source.roles();
+        !roles.has_covariates()
+            && roles.values.iter().all(|&column| self.source.is_missing(row as usize, column))
+    }
+
+    fn passed_over(&self, rows: &[u32], having: &str) -> Option<Message> {
+        let first = self.source.row_number(*rows.iter().min()? as usize);
+        Some(message!(
+            "passed over ",
+            counted(rows.len(), "row"),
+            " with {having}, from row {first}"
+        ))
+    }
+
+    /// Drops each row with no value whose time another row has, as a price list has for a dividend.
+    pub(super) fn drop_empty_repeats(&mut self) -> Option<Message> {
+        let mut empty = Vec::new();
+        for same in self.list.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() == 2) {
+            if let [only] =
+                Vec::from_iter(same.iter().filter(|entry| self.has_no_value(entry.1)))[..]
+            {
+                empty.push(only.1);
+            }
+        }
+        // Many would be another series, or an hour that the clocks repeat.
+        (10 * empty.len() < self.list.len() && self.style <= Style::Day).then_some(())?;
+        let warning = self.passed_over(&empty, "a repeated time and no value")?;
+        empty.sort_unstable();
+        self.list.retain(|entry| empty.binary_search(&entry.1).is_err());
+        Some(warning)
     }
 
     /// Where a row's time is, and how it is written.
@@ -53,7 +102,8 @@ impl<'a> Entries<'a> {
             None => message!(stray, " is out of order, so the rows were put in time order"),
         };
         // Rows with equal times then keep the order in which they happened.
-        if 2 * self.list.windows(2).filter(|pair| falls(pair)).count() >= self.list.len() {
+        let rises = self.list.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
+        if self.list.windows(2).filter(|pair| falls(pair)).count() > rises {
             self.list.reverse();
         }
         self.list.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -76,16 +126,28 @@ impl<'a> Entries<'a> {
         };
         let (a, b) = (self.list[index].1, self.list[index + 1].1);
         let earlier = self.source.row_number(a.min(b) as usize);
+        let (source, roles) = (self.source, self.source.roles());
+        let tells_apart = |&column: &usize| {
+            let [a, b] = [a, b].map(|row| source.text(row as usize, column));
+            a != b
+                && a.starts_with(char::is_alphabetic)
+                && !roles.time.contains(&column)
+                && roles.taken().all(|taken| taken != column)
+        };
+        let key = (0..source.names().len())
+            .find(tells_apart)
+            .map(|column| quoted(&source.names()[column]));
         bail!(
             Time,
             self.place(a.max(b)),
             " repeats the time of row {earlier}; give ",
             set("by"),
             " with the columns that tell several series apart, ",
+            key.map_or_else(String::new, |key| format!("such as {key}, ")),
             set("time"),
             " with every column that makes the time, or ",
             set("every"),
-            " to gather the rows into periods"
+            " to add up the rows of each period"
         )
     }
 
@@ -108,7 +170,20 @@ impl<'a> Entries<'a> {
                  that does not end in empty values"
             );
         }
-        let Some(&(_, row)) = self.list.first() else { return Ok(None) };
+        let Some(&(_, row)) = self.list.first() else {
+            self.style = clock.style;
+            return Ok(None);
+        };
+        let every = source.habits().every;
+        if let Some(period) = every.filter(|_| seen > 0 && !placement.skip_seen) {
+            let period = period.name();
+            bail!(
+                Time,
+                self.place(row),
+                " is not after the {period} {last}, which the model took as complete; if it was not, fit the model again, or else give ",
+                set("skip_seen")
+            );
+        }
         ensure!(
             (self.style == Style::Number) == (clock.style == Style::Number),
             Time,
@@ -130,7 +205,12 @@ impl<'a> Entries<'a> {
         ensure!(seen < self.list.len(), Time, "no row is after {last}, where the model stopped");
         self.list.drain(..seen);
         self.style = self.style.or_finer(clock.style);
-        Ok((seen > 0).then(|| message!(counted(seen, "row"), " passed over, as already seen")))
+        Ok((seen > 0).then(|| {
+            message!(
+                counted(seen, every.map_or("row", Period::name)),
+                " passed over, as already seen"
+            )
+        }))
     }
 }
 
@@ -140,7 +220,8 @@ fn advised(error: Error, source: &dyn Source, rows: &[u32]) -> Error {
     const SAMPLE_ROWS: usize = 1000;
 
     let times = rows.iter().take(SAMPLE_ROWS).filter_map(|&row| source.time(row as usize).ok());
-    if error.remedies().next().is_some() || !times.is_sorted_by(|a, b| a.0 < b.0) {
+    let needs_times = source.habits().every.is_some();
+    if needs_times || error.remedies().next().is_some() || !times.is_sorted_by(|a, b| a.0 < b.0) {
         return error;
     }
     let (fault, none) = (error.message().clone(), set_to("time", "none"));

@@ -16,7 +16,7 @@ use crate::{Gaps, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Clock {
-    pub(super) last: f64,
+    pub(crate) last: f64,
     pub(super) style: Style,
     /// `None` if the times are uneven.
     #[serde(deserialize_with = "Calendar::load")]
@@ -42,7 +42,7 @@ pub(crate) struct Timeline {
 #[derive(Clone, Debug)]
 pub(crate) struct Coverage {
     calendar: Calendar,
-    last: f64,
+    pub(crate) last: f64,
     warnings: Vec<Message>,
 }
 
@@ -130,12 +130,14 @@ impl Timeline {
             warnings.extend(order::doubt_file_order(source, rows));
             return Ok(Self::counting(rows, placement.after));
         }
-        let (mut entries, every) = (Entries::read(source, rows)?, source.habits().every);
+        let (mut entries, every) = (Entries::read(source, rows, warnings)?, source.habits().every);
         let sorted = entries.sort()?;
         let gathered = every.map(|period| Gathered::new(&mut entries, period)).transpose()?;
         if gathered.is_none() {
-            warnings.extend(sorted);
-            warnings.extend(entries.check_repeats()?);
+            let (dropped, repeated) = (entries.drop_empty_repeats(), entries.check_repeats()?);
+            // Times that only go back with the clocks were never out of order.
+            let sorted = sorted.filter(|_| !entries.list.is_sorted_by_key(|entry| entry.1));
+            warnings.extend([sorted, dropped, repeated].into_iter().flatten());
             if entries.style > Style::Day && gaps != Some(Gaps::Ignore) {
                 warnings.extend(steady(&mut entries, placement.after));
             }

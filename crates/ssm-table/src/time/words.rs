@@ -25,7 +25,7 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
     lundi mardi mercredi jeudi vendredi samedi dimanche \
     lunes martes miercoles jueves viernes sabado domingo";
 /// Ordinal endings, and the words between a day, a month and a year.
-const FILLERS: [&str; 9] = ["st", "nd", "rd", "th", "er", "of", "de", "del", "den"];
+const FILLERS: [&str; 10] = ["fy", "st", "nd", "rd", "th", "er", "of", "de", "del", "den"];
 const QUARTERS: [&str; 7] = ["qtr", "quarter", "quartal", "trim", "trimestre", "kv", "kwartaal"];
 const WEEKS: [&str; 7] = ["wk", "week", "kw", "woche", "sem", "semaine", "semana"];
 
@@ -46,6 +46,7 @@ pub(super) fn meaning(word: &str) -> Option<Word> {
     match word.as_bytes() {
         b"t" | b"k" => Some(Word::Unit('q')),
         b"s" => Some(Word::Unit('h')),
+        b"mm" => Some(Word::Unit('m')),
         [letter] => Some(Word::Unit(char::from(*letter))),
         _ if is_in(&FILLERS) => Some(Word::Filler),
         _ if is_in(&WEEKS) => Some(Word::Unit('w')),

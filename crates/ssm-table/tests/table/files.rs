@@ -63,6 +63,11 @@ fn numbers() {
         ("1.15M|664.75K|2B|900|1.5 bn|(2k)", "", "1150000 664750 2000000000 900 1500000000 -2000"),
         ("1,5 Mio.|2,25 Mrd.|3,5 Mio.", "", "1500000 2250000000 3500000"),
         ("13.5*|7#|135 bp|2.5p|4 (r)|6[1]|: c|***|8", "", "13.5 7 135 2.5 4 6 - - 8"),
+        ("101|99.8 B|100.3 M|98A|97|99|102", "", "101 99.8 100.3 98 97 99 102"),
+        ("950000|800000|1.2M", "", "950000 800000 1200000"),
+        ("8.95m|8.9 m|0", "", "8.95 8.9 0"),
+        ("$5|$ -|$(3)", "", "5 0 -3"),
+        ("0.25|T|0", "", "0.25 0 0"),
         ("<1|3|< 0.5|>100", "", "0.5 3 0.25 100"),
         ("8:20.66|59.8|2:03:59|1:00", "", "500.66 59.8 7439 60"),
         ("1h 5m|PT8M20.5S|0 days 00:08:20|3'43''", "", "3900 500.5 500 223"),
@@ -86,6 +91,10 @@ fn a_missing_row_is_never_dropped() {
         ("flow\n7\n3\n----\n4\n", "1 value missing, from row 4"),
         ("a,b\nx,7\nx,3\n,\nx,4\n", "1 value missing, from row 4"),
         ("year flow\n1871 7\n1872 3\n1873\n1874 4\n", "1 value missing, from row 4"),
+        (
+            "year  v  n\n1871  7  x\n1872  3  x\n1873     x\n1874  4  x\n",
+            "1 value missing, from row 4",
+        ),
         ("year,flow\n1871,7\n1872,3\n1873\n1874,4\n", "1 value missing, from row 4"),
         ("year,flow\n1871,7\n1872,3\n1874,4\n", "1 period absent from the file, from 1873"),
         ("year,flow\n1874,4\n1872,3\n1871,7\n", "newest first"),
@@ -156,6 +165,13 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         (dated("2024-01-30|2024-01-31|2024-02-30"), "row 4, column \"when\"", "--time none"),
         (dated("2024-01-01|2024-01-08|2024-01-19"), "row 4, column \"when\"", "--gaps ignore"),
         (dated("2024-01|2024-02|2042-03"), "row 4, column \"when\"", "--gaps missing"),
+        (dated("Mar 01|Mar 02|Mar 03"), "row 3, column \"when\"", "a day or a year"),
+        (
+            dated("2024-01-01|2024-01-08|2024-01-15|2024-01-22|2024-01-25"),
+            "row 6, column \"when\"",
+            "--gaps ignore",
+        ),
+        ("m,k,v\n2024-01,a,1\n2024-01,b,5\n2024-02,a,2\n".into(), "such as \"k\"", "--by"),
         (dated("Jan-30|Jan-31|Feb-01"), "row 4, column \"when\"", "years in full"),
         ("year,a,b\n1,5,2\n2,3,9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
         ("year,a,b\n1,(5),2\n2,(3),9\n3,8,4\n".into(), "\"a\", \"b\"", "--column"),
@@ -167,7 +183,7 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         ("3,5\n7,25\n2,5\n".into(), "\"column 1\", \"column 2\"", "--delimiter none"),
         ("year,v\n1,5\n2,1,200\n3,8\n".into(), "row 3 has 3 cells", "--delimiter"),
         ("year,v,note\n1,5,\n2,3,\"a\n3,8,\n4,9,\n".into(), "row 3", "never closed"),
-        ("t  a  b\n1  5  x\n2     x\n3  8  x\n4  1  x\n".into(), "row 3", "write NA"),
+        ("t a b\n1 5 x\n2 x\n3 8 x\n4 1 x\n".into(), "row 3", "write NA"),
     ] {
         let message = read(text.as_str(), "").expect_err(&text);
         assert!(message.contains(place) && message.contains(option), "{text:?}: {message}");

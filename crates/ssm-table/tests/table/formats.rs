@@ -42,6 +42,14 @@ fn binary_formats() {
     }
 }
 
+#[cfg(feature = "parquet")]
+#[test]
+fn parquet_keeps_the_zone_and_the_periods_of_its_frame() {
+    let span = |options| read(case("pandas_times.parquet"), options).unwrap().span();
+    assert_eq!(span("--column v --time berlin"), "2021-01-01 to 2021-06-01");
+    assert_eq!(span("--column v --time month"), "2021-01 to 2021-06");
+}
+
 #[test]
 fn json_in_each_shape() {
     for text in [
@@ -51,6 +59,8 @@ fn json_in_each_shape() {
         r#"[{"page":1},[{"d":"2020-04","v":4},{"d":"2020-02","v":null},{"d":"2020-01","v":1.125}]]"#,
         r#"{"lat":52.5,"monthly":{"time":["2020-01","2020-02","2020-04"],"v":[1.125,null,4]}}"#,
         r#"[["d","v"],["2020-01",1.125],["2020-02",null],["2020-04",4]]"#,
+        r#"{"columns":["v"],"index":["2020-01","2020-02","2020-04"],"data":[[1.125],[null],[4]]}"#,
+        r#"{"chart":{"result":[{"t":["2020-01","2020-02","2020-04"],"all":{"quote":[{"v":[1.125,null,4]}]}}]}}"#,
         r#"{"2020-01":1.125,"2020-02":null,"2020-04":4}"#,
         r#"{"rates":{"2020-01":{"v":1.125},"2020-02":{},"2020-04":{"v":4}}}"#,
         r#"{"d":{"0":"2020-01","1":"2020-02","2":"2020-04"},"v":{"0":1.125,"1":null,"2":4}}"#,

@@ -75,3 +75,19 @@ fn a_period_needs_times_that_are_fine_enough() {
     assert_refuses("v\n1\n5\n2\n", "--every day --column v", "--every needs times");
     assert_refuses(SALES, "--aggregate sum", "--aggregate needs --every");
 }
+
+#[test]
+fn each_row_is_counted_once_and_in_its_own_day() {
+    let totals = "day,region,v\n2024-01-01,north,10\n2024-01-01,south,21\n2024-01-01,Total,31\n2024-01-02,north,4\n2024-01-02,Total,4\n";
+    assert_values(totals, "--every day --column v", "31 4");
+    assert_eq!(
+        read(totals, "--every day --column v --by region").unwrap().table.series_names().len(),
+        3
+    );
+    let hours: String =
+        (0..48).map(|k| format!("2024-01-0{},{},1\n", 1 + k / 24, 1 + k % 24)).collect();
+    assert_values(&format!("date,hour,v\n{hours}"), "--every day --column v", "24 24");
+    let newest_first =
+        "day,v\n2024-01-02,50\n2024-01-02,60\n2024-01-02,70\n2024-01-01,90\n2024-01-01,100\n";
+    assert_values(newest_first, "--every day --aggregate last", "90 50");
+}

@@ -12,6 +12,17 @@ fn the_table_is_found_among_other_rows() {
         ("% Made in 2020.\n% year flow\n1871 7\n1872 3\n1873 9\n1874 4\n", "flow"),
         ("# Aswan gauge\nyear flow\n1871 7\n1872 3\n1873 9\n1874 4\n", "flow"),
         ("#YY flow\n#yr m3\n1871 7\n1872 3\n1873 9\n1874 4\n", "flow"),
+        (
+            "# year v\n1871 7\n1872 3\n1873 9\n1874 4\n\n# Another way\n# year w\n1871 1\n1872 2\n1873 3\n",
+            "v",
+        ),
+        ("m,v\n199011,7\n199012,3\n199013,5\n199101,9\n199102,4\n", "v"),
+        ("m,v\n1990MM11,7\n1990MM12,3\n1990JJ00,5\n1991MM01,9\n1991MM02,4\n", "v"),
+        ("id,day,v\na,2020-01-01,7\na,,\nb,2020-01-02,3\nc,2020-01-03,9\nd,2020-01-04,4\n", "v"),
+        (
+            "a,b,code,v\n2020-01-01,1 Jan 2020,2016A01,7\n2020-01-02,2 Jan 2020,2016A02,3\n2020-01-03,3 Jan 2020,2016A03,9\n2020-01-04,4 Jan 2020,2016A01,4\n",
+            "v",
+        ),
         ("year,3M\n1871,7\n1872,3\n1873,9\n1874,4\n", "3M"),
         ("10K\n7\n3\n9\n4\n", "10K"),
         ("year,2023\n1871,7\n1872,3\n1873,9\n1874,4\n", "2023"),
@@ -38,6 +49,15 @@ fn an_option_picks_another_table_or_period() {
     assert_eq!(read(case("several_tables.csv"), "--column Clicks").unwrap().values.len(), 4);
     let quarters = read(case("stacked_periods.csv"), "--every quarter").unwrap();
     assert_eq!((quarters.span(), quarters.values[7]), ("2021-Q1 to 2022-Q4".into(), Some(5.6)));
+}
+
+#[test]
+fn a_row_that_only_remarks_on_a_day_is_passed_over() {
+    let days: String = (1..=12).map(|day| format!("2024-03-{day:02},1,{day}\n")).collect();
+    let read = read(format!("day,open,close\n2024-03-07,0.24 dividend\n{days}"), "--column close")
+        .unwrap();
+    assert_eq!((read.values.len(), read.values[6]), (12, Some(7.0)));
+    assert!(read.said.contains("1 row with a repeated time and no value, from row 2"));
 }
 
 #[test]
@@ -84,6 +104,26 @@ fn times_across_the_header_become_steps() {
             "date,00:00,06:00,12:00,18:00\n2020-01-30,,,7,3\n2020-01-31,9,4,,\n",
             "",
             "2020-01-30 12:00 to 2020-01-31 06:00",
+        ),
+        (
+            "Year,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan,Feb,Mar\n2021-22,,,,,,,,7,3,9,4,\n",
+            "",
+            "2021-11 to 2022-02",
+        ),
+        (
+            "Water year,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n2021,,7,3,9,4,,,,,,,\n",
+            "",
+            "2020-11 to 2021-02",
+        ),
+        (
+            "year  Q1  Q2  Q3  Q4  sum\n1990  NA   7   3   9   19\n1991   4                4\n",
+            "",
+            "1990-Q2 to 1991-Q1",
+        ),
+        (
+            " 1989 1991\n1989 0 0 0 0 0 0 0 0 0 0 0 0\n1990 0 0 0 0 0 0 0 0 0 0 7 3\n1991 9 4 0 0 0 0 0 0 0 0 0 0\n 0\nAn index\n",
+            "--missing 0",
+            "1990-11 to 1991-02",
         ),
         ("a,7,3,9,4\nb,1,2\n", "--series-in-rows", "1 to 4"),
         ("7,3,9,4\n", "--series-in-rows", "1 to 4"),

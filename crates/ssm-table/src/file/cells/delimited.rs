@@ -1,9 +1,9 @@
 //! Splitting text into cells.
 
-use super::delimiter::{self, SAMPLE_LINES};
+use super::{delimiter, spaced};
 use crate::file::hints::is_data;
 use crate::file::sheet::Sheet;
-use crate::file::values::number;
+
 use crate::limits::LINE;
 use crate::{Delimiter, Result};
 
@@ -73,7 +73,7 @@ pub(super) fn byte(delimiter: Delimiter) -> Option<u8> {
 fn split_into(mut sheet: Sheet, text: &str, above: usize) -> Result<Sheet> {
     let delimiter = sheet.delimiter.unwrap_or(Delimiter::None);
     let Some(byte) = byte(delimiter) else {
-        return split_at_spaces(text, delimiter, above, &mut sheet).map(|()| sheet);
+        return spaced::split(text, delimiter, above, &mut sheet).map(|()| sheet);
     };
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
@@ -112,58 +112,8 @@ fn has_swallowed_a_row(record: &csv::StringRecord, delimiter: u8) -> bool {
     })
 }
 
-fn split_at_spaces(
-    text: &str,
-    delimiter: Delimiter,
-    above: usize,
-    sheet: &mut Sheet,
-) -> Result<()> {
-    let at_wide_gaps = |line| words(line, 2).count();
-    let mut widths: Vec<usize> = text.lines().take(SAMPLE_LINES).map(at_wide_gaps).collect();
-    widths.sort_unstable();
-    let usual = widths.get(widths.len() * 3 / 4).copied().unwrap_or(0);
-    // In a bare column, dashes are a missing value.
-    let is_cell = |line: &str| {
-        !is_decoration(line) || (delimiter == Delimiter::None && number::is_missing(line))
-    };
-    for (number, line) in (above + 1..).zip(text.lines()).filter(|(_, line)| is_cell(line.trim())) {
-        let gap = match delimiter {
-            Delimiter::None => usize::MAX,
-            // The widest cell of a column may leave only one space beside it.
-            Delimiter::Aligned
-                if at_wide_gaps(line) == usual || words(line, 1).count() != usual =>
-            {
-                2
-            }
-            _ => 1,
-        };
-        sheet.push(number, words(line, gap))?;
-    }
-    Ok(())
-}
-
-/// The pieces of a line between runs of at least `gap` spaces that are not in quotes.
-fn words(line: &str, gap: usize) -> impl Iterator<Item = &str> {
-    let mut rest = line.trim();
-    std::iter::from_fn(move || {
-        let (mut spaces, mut in_quotes) = (0usize, false);
-        let end = rest.bytes().position(|byte| {
-            in_quotes ^= byte == b'"';
-            spaces = match byte {
-                b' ' if !in_quotes => spaces + 1,
-                b'\t' if !in_quotes => spaces + 2,
-                _ => 0,
-            };
-            spaces >= gap
-        });
-        let (word, after) = rest.split_at(end.unwrap_or(rest.len()));
-        rest = after.trim_start();
-        (!word.is_empty()).then(|| word.trim_end())
-    })
-}
-
 /// A code fence, or a rule under a header or over the footnotes.
-fn is_decoration(line: &str) -> bool {
+pub(super) fn is_decoration(line: &str) -> bool {
     let is_rule = |c| matches!(c, '-' | '=' | ':' | '+' | '|' | '_' | ' ');
     line.starts_with("```")
         || line.starts_with(is_rule)

@@ -13,7 +13,7 @@ use crate::message::{listed, quoted, set};
 use crate::{Message, Result};
 
 /// How far into nested objects a table, or a field of a record, is looked for.
-const DEEPEST: usize = 4;
+const DEEPEST: usize = 6;
 
 /// Keys and their values, in the order of the file. A value is parsed only when it is needed.
 #[derive(Default)]
@@ -126,7 +126,10 @@ fn find<'a>(value: &'a RawValue, path: &str, depth: usize, tables: &mut Vec<(Str
         let columns = inner.iter().map(|entry| entry.0.clone()).zip(values).collect();
         return tables.push((path.into(), Shape::Columns(columns, keys(&indexed[0]))));
     }
-    let mut columns = Vec::new();
+    if let Some(split) = split_frame(&inner) {
+        return tables.push((path.into(), split));
+    }
+    let (mut columns, known) = (Vec::new(), tables.len());
     for (key, value) in inner {
         match items(value).filter(|items| items.iter().all(|item| is_scalar(item))) {
             Some(items) => columns.push((key, items)),
@@ -135,7 +138,36 @@ fn find<'a>(value: &'a RawValue, path: &str, depth: usize, tables: &mut Vec<(Str
     }
     let longest = columns.iter().map(|column| column.1.len()).max().unwrap_or(0);
     columns.retain(|column| column.1.len() == longest);
+    // The values may lie deeper than their times.
+    for (key, shape) in tables.extract_if(known.., |table| {
+        matches!(table.1, Shape::Columns(..)) && table.1.len() == longest
+    }) {
+        if let Shape::Columns(more, _) = shape {
+            for (name, values) in more {
+                let is_taken = columns.iter().any(|column| column.0 == name);
+                columns.push((if is_taken { joined(&key, &name) } else { name }, values));
+            }
+        }
+    }
     tables.extend((longest > 0).then(|| (path.into(), Shape::Columns(columns, Vec::new()))));
+}
+
+/// pandas's other form, with the names, the index and the rows apart.
+fn split_frame<'a>(entries: &[(String, &'a RawValue)]) -> Option<Shape<'a>> {
+    let part = |key: &str| items(entries.iter().find(|entry| entry.0 == key)?.1);
+    let label = |value: &RawValue| {
+        serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_string())
+    };
+    let mut columns: Vec<_> =
+        part("columns")?.into_iter().map(|name| (label(name), Vec::new())).collect();
+    for row in part("data")? {
+        let values = items(row).filter(|values| values.len() == columns.len())?;
+        columns.iter_mut().zip(values).for_each(|(column, value)| column.1.push(value));
+    }
+    Some(Shape::Columns(
+        columns,
+        part("index").unwrap_or_default().into_iter().map(label).collect(),
+    ))
 }
 
 impl Shape<'_> {

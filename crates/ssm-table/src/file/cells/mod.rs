@@ -7,6 +7,7 @@ mod delimiter;
 mod json;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod spaced;
 mod text;
 mod unpack;
 #[cfg(feature = "xlsx")]

@@ -1,9 +1,9 @@
 //! What a column holds, and how likely it is to be the time.
 
 use crate::file::body::Body;
-use crate::file::hints::{self, has_usual_step, is_packed, is_steady};
+use crate::file::hints::{has_usual_step, is_packed, is_steady};
 use crate::file::sheet::UNCALCULATED;
-use crate::file::times::{forms, parts};
+use crate::file::times::{fiscal, forms, parts};
 use crate::file::values::{duration, marked, number};
 use crate::habits::{Form, Part};
 use crate::time::{date, is_calendar_name};
@@ -20,6 +20,8 @@ pub(super) struct Profile {
     /// The first numbers, if it holds mostly numbers.
     pub(super) numbers: Vec<f64>,
     pub(super) has_dates: bool,
+    /// Whether every cell could be a year.
+    pub(super) has_years: bool,
     pub(super) has_packed_dates: bool,
     /// The seconds in the first cells, if they are durations or times of day.
     pub(super) durations: Vec<f64>,
@@ -68,7 +70,12 @@ impl Profile {
             && part != Some(Part::Clock)
             && (is_respelled || most(date::is_date));
         let is_figure = |cell: &str| {
+            // Digits after letters make a code.
+            let has_later_digits = cell
+                .split_once(char::is_alphabetic)
+                .is_some_and(|(_, rest)| rest.contains(char::is_numeric));
             cell.trim_start_matches(['(', '<', '>', '~', '-', '+']).starts_with(char::is_numeric)
+                && !has_later_digits
                 || marked::is_value(cell)
                 || cell == UNCALCULATED
         };
@@ -83,6 +90,7 @@ impl Profile {
                 || (cells.len() > 2 && cells.iter().all(|cell| is_packed(cell))),
             has_figures: !numbers.is_empty() || (!has_dates && !is_clock && most(is_figure)),
             count: cells.len(),
+            has_years: !cells.is_empty() && cells.iter().all(|cell| fiscal::year(cell).is_some()),
             part: part.filter(|&part| part != Part::Clock || is_clock),
             column,
             name,
@@ -97,12 +105,6 @@ impl Profile {
         let counts_from =
             |first: usize| self.numbers.iter().zip(first..).all(|(&x, k)| x == k as f64);
         self.numbers.len() > 2 && (counts_from(0) || counts_from(1))
-    }
-
-    /// Whether its numbers could all be years.
-    pub(super) fn has_years(&self) -> bool {
-        !self.numbers.is_empty()
-            && self.numbers.iter().all(|x| hints::year(&x.to_string()).is_some())
     }
 
     /// How surely it holds the times, if it may. In a long file of several series, times repeat.

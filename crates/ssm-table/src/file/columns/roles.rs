@@ -111,12 +111,7 @@ impl Roles {
             profiles.iter().any(|profile| profile.has_dates && profile.durations.is_empty());
         let tests: [&dyn Fn(&Profile) -> bool; 6] = [
             &|profile| profile.has_text || !profile.numbers.is_empty(),
-            &|profile| {
-                profile.has_figures
-                    || !profile.durations.is_empty()
-                        && !has_dates
-                        && profile.claim_to_time(true) != Some(Claim::Clock)
-            },
+            &|profile| profile.has_figures || !profile.durations.is_empty() && !has_dates,
             &|profile| profile.count > 1 || body.is_named(profile.column),
             &|profile| !profile.is_constant,
             &|profile| !is_calendar_name(&profile.name),

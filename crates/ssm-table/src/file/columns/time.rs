@@ -9,6 +9,7 @@ use crate::file::times::parts;
 use crate::habits::Part;
 use crate::message::set;
 use crate::source::Roles;
+use crate::time::{date, is_calendar_name};
 
 /// The rows of one series that show whether a time repeats.
 const SAMPLE_ROWS: usize = 1000;
@@ -33,7 +34,11 @@ pub(super) fn guess(
     if let Some(columns) = compound(body, &roles.by, &spare) {
         return Ok(columns);
     }
+    // Beside a year for each row, a time such as 2:08:10 is how long something took.
+    let is_yearly =
+        profiles.iter().any(|it| it.has_years && !repeats(body, &roles.by, &[it.column]));
     let claim = |profile: &Profile| {
+        (!is_yearly || profile.durations.is_empty()).then_some(())?;
         let is_wanted = is_needed(profile) || roles.regressors.contains(&profile.column);
         profile
             .claim_to_time(is_long)
@@ -42,8 +47,18 @@ pub(super) fn guess(
     let Some(best) = profiles.iter().filter_map(claim).max() else { return Ok(Vec::new()) };
     let columns: Vec<usize> =
         profiles.iter().filter(|p| claim(p) == Some(best)).map(|p| p.column).collect();
+    let dates = |column| {
+        body.sample(column)
+            .into_iter()
+            .map(|cell| Some(date::read_somehow(cell)?.seconds))
+            .collect::<Option<Vec<_>>>()
+    };
+    let agree = || {
+        dates(columns[0]).is_some()
+            && columns.iter().all(|&column| dates(column) == dates(columns[0]))
+    };
     ensure!(
-        columns.len() == 1 || best < Claim::Likely,
+        columns.len() == 1 || best < Claim::Likely || agree(),
         Ambiguous,
         "several columns could hold the times: ",
         body.list(columns),
@@ -64,7 +79,7 @@ fn compound(body: &Body, by: &[usize], profiles: &[&Profile]) -> Option<Vec<usiz
     let (start, mut next): (_, &[Part]) = match dated[..] {
         [only] => (only, &[Part::Clock, Part::Hour]),
         [_, ..] => (find(&is_date).filter(|_| has_clock)?, &[Part::Clock]),
-        [] => match find(&|it| it.part == Some(Part::Year)).or_else(|| find(&Profile::has_years)) {
+        [] => match find(&|it| it.part == Some(Part::Year)).or_else(|| find(&|it| it.has_years)) {
             Some(year) => {
                 (year, &[Part::Month, Part::Quarter, Part::Week, Part::Day, Part::DayOfYear])
             }
@@ -78,6 +93,7 @@ fn compound(body: &Body, by: &[usize], profiles: &[&Profile]) -> Option<Vec<usiz
         let is_sure = |it: &Profile| match it.name.as_str() {
             "month" | "quarter" | "week" => start.name == "year",
             "day" => columns.len() == 2 && start.name == "year",
+            "minute" | "mm" | "mn" => next == [Part::Minute],
             name => name == "time" && start.name == "date",
         };
         let named = |&part: &Part| {
@@ -89,8 +105,11 @@ fn compound(body: &Body, by: &[usize], profiles: &[&Profile]) -> Option<Vec<usiz
             ))
         };
         let unnamed = || {
-            let beside = find(&|it| it.column == last + 1 && !body.is_named(it.column))
-                .filter(|_| repeats)?;
+            let beside = find(&|it| {
+                it.column == last + 1
+                    && (!body.is_named(it.column) || start.has_years && is_calendar_name(&it.name))
+            })
+            .filter(|_| repeats)?;
             let part = *parts::assign(body, &[&columns[..], &[beside.column]].concat()).last()?;
             let counts = beside
                 .numbers

@@ -3,7 +3,7 @@
 use crate::file::body::Body;
 use crate::file::hints::{self, is_any_data};
 use crate::file::region::across::{time_in, times};
-use crate::file::times::parts;
+use crate::file::times::{fiscal, parts};
 use crate::habits::Part;
 
 /// The columns of labels that may stand before the first of a cycle.
@@ -21,11 +21,12 @@ pub(super) struct Across {
 impl Across {
     /// `keys` are the columns that name the series. With `in_rows`, the user has said that rows are series.
     pub(super) fn find(body: &Body, keys: &[usize], in_rows: bool) -> Option<Self> {
-        let named = body.has_header.then(|| {
-            Self::of_times(body, keys, in_rows)
-                .or_else(|| Self::of_cycle(body).filter(|_| !in_rows))
-        });
-        named.flatten().or_else(|| in_rows.then(|| Self::of_numbers(body, keys)))
+        let named = match body.has_header {
+            true => Self::of_times(body, keys, in_rows)
+                .or_else(|| Self::of_cycle(body).filter(|_| !in_rows)),
+            false => Self::of_unnamed_months(body).filter(|_| !in_rows),
+        };
+        named.or_else(|| in_rows.then(|| Self::of_numbers(body, keys)))
     }
 
     fn of_times(body: &Body, keys: &[usize], in_rows: bool) -> Option<Self> {
@@ -42,7 +43,7 @@ impl Across {
         if down(&|column| column == 0 && holds(body, column, hints::is_time)) {
             return None;
         }
-        let are_years = labels.iter().all(|label| hints::year(label).is_some());
+        let are_years = labels.iter().all(|label| fiscal::year(label).is_some());
         let is_cycle = are_years
             && down(&|column| {
                 matches!(
@@ -61,7 +62,7 @@ impl Across {
     fn of_cycle(body: &Body) -> Option<Self> {
         let left = |before: usize, test: &dyn Fn(usize) -> bool| (0..before).any(test);
         let has_years = |before| {
-            left(before, &|column| holds(body, column, |cell| hints::year(cell).is_some()))
+            left(before, &|column| holds(body, column, |cell| fiscal::year(cell).is_some()))
         };
         let has_months =
             |before| left(before, &|column| parts::of(body, column) == Some(Part::Month));
@@ -81,6 +82,14 @@ impl Across {
                 names.iter().zip(from..).take_while(is_next).count()
             };
             let clocks = names.iter().take_while(|name| parts::is_clock(name)).count();
+            // A year may begin in any month.
+            let month = |name: &String| Part::Month.number_in(name);
+            let opening = month(&names[0]).filter(|month| (1..=12).contains(month));
+            let has_all_months = opening.is_some_and(|opening| {
+                (0..12).all(|k| {
+                    names.get(k as usize).and_then(month) == Some((opening + k - 1) % 12 + 1)
+                })
+            });
             let hours = [0, 1].into_iter().find(|&from| counted(Part::Hour, from) == 24);
             let (name, count, from) = match () {
                 () if counted(Part::Day, 1) == 31 && has_years(first) && has_months(first) => {
@@ -88,11 +97,8 @@ impl Across {
                 }
                 () if hours.is_some() && has_days(first) => ("hour", 24, hours?),
                 () if clocks >= 4 && has_days(first) => ("time", clocks, 0),
-                () if counted(Part::Month, 1) == 12
-                    && counted(Part::Day, 1) <= 13
-                    && has_years(first) =>
-                {
-                    ("month", 12, 1)
+                () if has_all_months && counted(Part::Day, 1) <= 13 && has_years(first) => {
+                    ("month", 12, opening?)
                 }
                 () if counted(Part::Quarter, 1) == 4
                     && parts::named_period(&names[0]).is_some()
@@ -102,8 +108,10 @@ impl Across {
                 }
                 () => return None,
             };
-            let label = |k: usize| {
-                if name == "time" { names[k].clone() } else { (from as usize + k).to_string() }
+            let label = |k: usize| match name {
+                "time" => names[k].clone(),
+                "month" => ((from as usize + k - 1) % 12 + 1).to_string(),
+                _ => (from as usize + k).to_string(),
             };
             Some(Self {
                 columns: (first..first + count).collect(),
@@ -112,6 +120,20 @@ impl Across {
             })
         };
         (1..body.names.len().min(MOST_LABELS)).find_map(cycle)
+    }
+
+    /// A year and twelve values, as climate indices are published.
+    fn of_unnamed_months(body: &Body) -> Option<Self> {
+        let years: Vec<f64> = body.sample(0).into_iter().map(hints::year).collect::<Option<_>>()?;
+        let months = (1..=12).map(|month| month.to_string()).collect();
+        (body.names.len() == 13
+            && hints::is_steady(&years)
+            && (1..13).all(|column| holds(body, column, is_any_data)))
+        .then(|| Self {
+            columns: (1..13).collect(),
+            times: Some(("month", months)),
+            is_cycle: true,
+        })
     }
 
     /// Every column after the keys and the opening labels.

@@ -8,7 +8,7 @@ use super::body::{Body, Origin};
 use super::hints::{self, is_any_data, is_text};
 use super::region::across::times;
 use super::sheet::{Cell, Sheet};
-use super::times::parts;
+use super::times::{fiscal, parts};
 use super::values::number;
 use crate::message::{counted, listed, quoted, set};
 use crate::source::find_several;
@@ -49,7 +49,10 @@ pub(super) fn lengthwise(
     let mut kept = time.and_then(|names| find(names).ok()).unwrap_or_default();
     kept.extend((0..first).filter(|&column| {
         across.is_cycle
-            && (parts::of(&body, column).is_some() || holds(&body, column, hints::is_time))
+            && (parts::of(&body, column).is_some()
+                || holds(&body, column, |cell| {
+                    hints::is_time(cell) || fiscal::year(cell).is_some()
+                }))
     }));
     let covariates = asked.exposure.iter().chain(&asked.regressors);
     kept.extend(covariates.flat_map(|name| body.matching(name)));
@@ -201,6 +204,11 @@ fn describe(body: &Body, across: &Across) -> Message {
     message!(
         "the steps run across ",
         counted(across.columns.len(), "column"),
+        across
+            .times
+            .as_ref()
+            .filter(|_| across.is_cycle)
+            .map_or_else(String::new, |times| format!(" by {}", times.0)),
         ", from ",
         quoted(&body.names[first]),
         " to ",
@@ -248,9 +256,11 @@ fn turn(
     let mut columns = Vec::new();
     for group in groups {
         let (row, number) = (group[0], old.number(group[0]).to_string());
-        // Between spaces a short row is taken to lack its last cells, as an unfinished year does.
-        let is_doubtful =
-            old.is_spaced() && old.width(row) < body.names.len() && Some(&row) != rows.last();
+        // Between spaces a short last row is taken to lack its last cells, as an unfinished year does.
+        let is_doubtful = old.is_spaced()
+            && old.width(row) < body.names.len()
+            && (Some(&row) != rows.last()
+                || across.columns.last() != Some(&(body.names.len() - 1)));
         ensure!(
             !is_doubtful || across.times.is_none(),
             Format,

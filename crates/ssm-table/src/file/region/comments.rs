@@ -18,7 +18,11 @@ pub(super) fn is_comment(sheet: &Sheet, row: usize) -> bool {
         _ if (1..=sheet.preamble).contains(&sheet.number(row)) => true,
         _ if sheet.number(row) == 0 => false,
         "#" => sheet.is_spaced() || sheet.filled(row) == 1,
-        first => first.starts_with("# ") && !sheet.cells(row).any(is_data),
+        "%" => sheet.preamble > 0 && sheet.is_spaced(),
+        first => {
+            (first.starts_with("# ") || first.starts_with("% ") && sheet.preamble > 0)
+                && !sheet.cells(row).any(is_data)
+        }
     }
 }
 
@@ -81,7 +85,7 @@ impl Comments {
         let is_wanted =
             names.iter().filter(|name| !name.is_empty()).count() < width.min(2) || header.is_some();
         if let Some((number, cells)) = fits.first().filter(|_| is_wanted) {
-            names.clone_from(cells);
+            *names = cells.iter().map(|cell| cell.trim_end_matches(',').into()).collect();
             self.0.retain(|line| line.0 != *number);
         }
         if let Some((first, _)) = self.0.first() {

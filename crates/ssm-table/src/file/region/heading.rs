@@ -118,7 +118,7 @@ fn past_metadata(sheet: &Sheet, kinds: &Kinds, start: usize) -> usize {
     let is_metadata = |&row: &usize| {
         let has_no_data =
             kinds.time.is_some() && !sheet.cells(row).any(is_data) && !sheet.is_blank(row);
-        has_no_data || kinds.lacks_time(sheet, row)
+        has_no_data || kinds.lacks_time(sheet, row) || kinds.is_fragment(sheet, row)
     };
     let opening = (start..sheet.len()).take_while(|row| is_metadata(row) || sheet.is_blank(*row));
     opening.filter(is_metadata).last().map_or(start, |last| last + 1)

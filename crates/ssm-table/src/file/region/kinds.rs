@@ -77,6 +77,11 @@ impl Kinds {
         }
     }
 
+    /// Whether a row between spaces has too few cells to be one of the table's.
+    pub(super) fn is_fragment(&self, sheet: &Sheet, row: usize) -> bool {
+        sheet.is_spaced() && (1..=2).contains(&sheet.width(row)) && self.columns.len() > 6
+    }
+
     /// Whether a row has a label or a time of day where the others have dates. With other digits
     /// there, it could be a mistyped date.
     pub(super) fn lacks_time(&self, sheet: &Sheet, row: usize) -> bool {

@@ -3,7 +3,7 @@
 use super::heading::Heading;
 use super::kinds::{Kind, Kinds, SAMPLE_ROWS};
 use crate::Message;
-use crate::file::hints::{is_any_data, is_summary, is_text};
+use crate::file::hints::{is_any_data, is_summary, is_text, is_time};
 use crate::file::sheet::Sheet;
 use crate::file::times::parts;
 
@@ -12,7 +12,10 @@ pub(super) fn end(sheet: &Sheet, heading: &Heading, kinds: &Kinds) -> usize {
     let (start, kind) = (heading.start, |row| kinds.of(sheet, row));
     let named = heading.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let width = named.max(kinds.columns[0] + 1).max(sheet.filled_width(start.min(sheet.len() - 1)));
-    let is_beside = |row| sheet.cells(row).take(width).all(str::is_empty);
+    let is_beside = |row| {
+        sheet.cells(row).take(width).all(str::is_empty)
+            || kinds.is_fragment(sheet, row) && !is_time(sheet.cell(row, 0))
+    };
     let is_total = |row: usize| {
         // A label that recurs is the name of a series.
         let is_label = |(column, cell): (usize, &str)| {
@@ -74,4 +77,24 @@ pub(super) fn leave_out_subtotals(
     };
     let subtotals: Vec<usize> = (0..sheet.len()).filter(is_subtotal).collect();
     sheet.leave_out(subtotals, message!("as summing up other rows"), notes);
+}
+
+/// Leaves out the rows that one of some `columns` labels as the total of others, before all are added up.
+pub(in crate::file) fn leave_out_totals(
+    sheet: &mut Sheet,
+    columns: &[usize],
+    notes: &mut Vec<Message>,
+) {
+    const WORDS: [&str; 7] =
+        ["total", "totals", "grand total", "gesamt", "insgesamt", "totaal", "totale"];
+
+    for &column in columns {
+        let is_total = |&row: &usize| {
+            WORDS.iter().any(|word| sheet.cell(row, column).eq_ignore_ascii_case(word))
+        };
+        let totals: Vec<usize> = (0..sheet.len()).filter(is_total).collect();
+        if totals.len() < (0..sheet.len()).filter(|&row| !sheet.is_blank(row)).count() {
+            sheet.leave_out(totals, message!("whose label is that of a total"), notes);
+        }
+    }
 }

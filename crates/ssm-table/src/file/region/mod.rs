@@ -4,7 +4,7 @@ pub(super) mod across;
 mod comments;
 mod heading;
 mod kinds;
-mod margins;
+pub(super) mod margins;
 mod names;
 pub(super) mod stacked;
 mod tables;

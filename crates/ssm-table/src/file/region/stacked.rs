@@ -26,7 +26,9 @@ pub(in crate::file) fn keep_one_period(
     };
     let Some(column) = (0..body.names.len()).find(is_times) else { return };
     // One row of another period is more likely a mistyped time.
-    let least = if habits.stacked.is_some() { 1 } else { 2 };
+    let is_sure = habits.stacked.is_some()
+        || sample.iter().any(|&row| is_whole_year(body.sheet.cell(row, column)));
+    let least = if is_sure { 1 } else { 2 };
     let is_there = |period: &Period| {
         sample.iter().filter(|&&row| period_at(row, column) == Some(*period)).count() >= least
     };
@@ -55,7 +57,18 @@ pub(in crate::file) fn keep_one_period(
     habits.stacked = Some(kept);
 }
 
+/// A year written as its thirteenth month, or as Statistics Netherlands writes it.
+fn is_whole_year(cell: &str) -> bool {
+    ["13", "M13", "JJ00"]
+        .iter()
+        .filter_map(|ending| cell.strip_suffix(ending))
+        .any(|year| hints::year(year).is_some())
+}
+
 fn period(cell: &str) -> Option<Period> {
+    if is_whole_year(cell) {
+        return Some(Period::Year);
+    }
     match hints::year(cell)
         .map(|_| Style::Number)
         .or_else(|| hints::is_time(cell).then(|| Some(date::read_somehow(cell)?.style))?)?

@@ -85,7 +85,21 @@ fn divide(sheet: &Sheet) -> (Vec<Table>, Vec<usize>) {
     };
     for row in (0..sheet.len()).filter(has_data) {
         let between = std::mem::replace(&mut after, row + 1)..row;
-        let header = between.clone().find(|&above| heads(sheet, above, row));
+        // Among the data, a comment heads a table only if the times start again.
+        let restarts = || {
+            tables.last().is_some_and(|table| {
+                sheet
+                    .cells(table.first_data)
+                    .take(2)
+                    .zip(sheet.cells(row))
+                    .take(sheet.width(row) - 1)
+                    .all(|(a, b)| a == b && is_data(a))
+                    && sheet.width(row) > 1
+            })
+        };
+        let commented =
+            || between.clone().rfind(|&above| is_comment(sheet, above)).filter(|_| restarts());
+        let header = between.clone().find(|&above| heads(sheet, above, row)).or_else(commented);
         let opened =
             Table { rows: between.start..sheet.len(), header, first_data: row, data_rows: 1 };
         let Some(table) = tables.last_mut() else {
@@ -99,6 +113,7 @@ fn divide(sheet: &Sheet) -> (Vec<Table>, Vec<usize>) {
             let (first, next) = (sheet.cell(table.first_data, 0), sheet.cell(row, 0));
             let has_title = (between.start..header).any(|above| !sheet.is_blank(above));
             let goes_on = table.header.is_some_and(|own| sheet.cells(own).eq(sheet.cells(header)))
+                && !is_comment(sheet, header)
                 && (!has_title || first != next && first.len() == next.len());
             if !goes_on {
                 table.rows.end = between.start;

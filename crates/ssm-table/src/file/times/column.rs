@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{convention, forms, parts};
+use super::{convention, fiscal, forms, parts};
 use crate::file::body::Body;
 use crate::file::hints;
 use crate::file::values::number;
-use crate::habits::{Form, Part};
+use crate::habits::{FiscalYear, Form, Part};
 use crate::message::quoted;
 use crate::time::date::{self, Convention, Style};
 use crate::{DateOrder, Habits, Message, Result};
@@ -21,6 +21,8 @@ pub(in crate::file) struct TimeColumn {
     /// `None` for plain numbers.
     convention: Option<Convention>,
     is_local: bool,
+    is_end: bool,
+    fiscal: Option<FiscalYear>,
     pub(in crate::file) has_short_years: bool,
     /// Whether the times may start again, as the weeks of a year do.
     pub(in crate::file) may_wrap: bool,
@@ -48,6 +50,8 @@ impl TimeColumn {
             form: None,
             convention: None,
             is_local: false,
+            is_end: false,
+            fiscal: habits.times.fiscal,
             has_short_years: false,
             may_wrap: false,
         };
@@ -78,6 +82,20 @@ impl TimeColumn {
                 ));
             }
         }
+        if let [year, period, ..] = &this.pieces[..]
+            && year.part == Part::Year
+            && this.fiscal.is_none()
+        {
+            let labelled = |(row, _)| {
+                Some((year.cell(body, row), period.part.number_in(period.cell(body, row))?))
+            };
+            this.fiscal = FiscalYear::of(&body.names[year.column], rows().filter_map(labelled));
+            habits.times.fiscal = this.fiscal;
+            if let Some((row, _)) = rows().next().filter(|_| this.fiscal.is_some()) {
+                let (cell, time) = (quoted(year.cell(body, row)), this.text(body, row));
+                notes.push(message!("the years do not begin in January, so the first time in {cell} is taken as {time}"));
+            }
+        }
         let cells: Vec<(usize, Cow<str>)> =
             rows().map(|(row, _)| (row, this.text(body, row))).collect();
         let count = |test: fn(&str) -> bool| cells.iter().filter(|(_, cell)| test(cell)).count();
@@ -92,6 +110,10 @@ impl TimeColumn {
             this.has_short_years = habits.first_year.is_some() && cells.iter().any(is_short);
             (this.convention, this.is_local) = (Some(convention), habits.times.is_local);
         }
+        // The last hour of a day would otherwise be gathered into the next.
+        habits.times.is_end |= habits.every.is_some()
+            && cells.iter().any(|(_, cell)| cell.contains(" 24:00") || cell.contains("T24:00"));
+        this.is_end = habits.times.is_end;
         habits.time = columns.iter().map(|&column| body.names[column].clone()).collect();
         Ok(this)
     }
@@ -106,8 +128,22 @@ impl TimeColumn {
             let cell = body.sheet.cell(row, column);
             return self.form.and_then(|form| form.respell(cell)).map_or(cell.into(), Cow::Owned);
         }
-        let mut text = String::new();
-        self.pieces.iter().for_each(|piece| piece.part.append(&mut text, piece.cell(body, row)));
+        let (first, second) = (&self.pieces[0], &self.pieces[1]);
+        let mut text =
+            match fiscal::year(first.cell(body, row)).filter(|_| first.part == Part::Year) {
+                Some(year) => {
+                    let fiscal = self.fiscal.and_then(|fiscal| {
+                        Some((fiscal, second.part.number_in(second.cell(body, row))?))
+                    });
+                    fiscal
+                        .map_or(year, |(fiscal, period)| fiscal.calendar_year(year, period))
+                        .to_string()
+                }
+                None => first.cell(body, row).trim_end_matches(".0").into(),
+            };
+        self.pieces[1..]
+            .iter()
+            .for_each(|piece| piece.part.append(&mut text, piece.cell(body, row)));
         text.into()
     }
 
@@ -115,15 +151,17 @@ impl TimeColumn {
     pub(in crate::file) fn get(&self, body: &Body, row: usize) -> Option<(f64, Style)> {
         let text = self.text(body, row);
         let Some(convention) = self.convention else {
-            return number::read_either(&text).map(|time| (time, Style::Number));
+            return number::read_either(&text)
+                .or_else(|| hints::year(date::without_note(&text)))
+                .map(|time| (time, Style::Number));
         };
         let at =
             date::read(&text, convention).filter(|_| self.empty_column(body, row).is_none())?;
-        let local = at.seconds + at.offset;
-        Some(if self.is_local && at.offset != 0.0 {
-            (local, Style::of(local))
-        } else {
-            (at.seconds, at.style)
+        let time = if self.is_local { at.seconds + at.offset } else { at.seconds };
+        Some(match () {
+            () if self.is_end => (time - 1.0, Style::Second),
+            () if time != at.seconds => (time, Style::of(time)),
+            () => (time, at.style),
         })
     }
 

@@ -35,6 +35,31 @@ pub(super) fn settle(
     };
     let short_years =
         readings(cells, order.into()).filter_map(|moment| moment.short_year).collect();
+    // A spreadsheet writes a month and a year as Mar-01, and a chart writes a day as Mar 01.
+    let is_day = |(_, cell): &(usize, Cow<str>)| {
+        cell.split_once(' ').zip(cells[0].1.split_once(' ')).is_some_and(
+            |((month, day), (first, _))| {
+                month == first
+                    && month.starts_with(char::is_alphabetic)
+                    && day.len() == 2
+                    && day.parse().is_ok_and(|day: u8| (1..=31).contains(&day))
+            },
+        )
+    };
+    if let Some((row, cell)) =
+        cells.get(1).filter(|cell| !continues && date::is_date(&cell.1) && cells.iter().all(is_day))
+    {
+        let none = set_to("time", "none");
+        bail!(
+            Ambiguous,
+            body.place(*row, column),
+            ": ",
+            quoted(cell),
+            " could be a day or a year; write the years in full, or give ",
+            none,
+            " if the rows are steps, oldest first"
+        );
+    }
     let pivot = pivot_for(short_years).map(|own| habits.first_year.unwrap_or(own));
     if let Some(pivot) = pivot.filter(|_| habits.first_year.is_none()) {
         notes.push(message!("years of two digits are taken to run from {pivot}"));

@@ -20,6 +20,7 @@ impl Form {
             Self::YearAndWeek => name == "week",
             Self::YearAndDay => is_dated || name == "day",
             Self::DecimalMonth => has(".09") || has(".11"),
+            Self::UnixDay => cells.iter().any(|cell| cell.len() > 8),
             Self::Serial => is_dated || ["month", "timestamp"].contains(&name),
             _ => true,
         };
@@ -33,6 +34,7 @@ impl Form {
             Self::LocalMidnight,
             Self::TimeOfDay,
             Self::PackedHour,
+            Self::UnixDay,
             Self::Unix,
             Self::Serial,
         ];
@@ -45,7 +47,7 @@ impl Form {
 
     /// Whether its cells are numbers that could as well be values, or times that are only numbers.
     pub(in crate::file) fn is_numeric(self) -> bool {
-        matches!(self, Self::Unix | Self::Serial | Self::PackedHour)
+        matches!(self, Self::Unix | Self::UnixDay | Self::Serial | Self::PackedHour)
     }
 
     /// Rewrites a cell so that it is understood alone. `None` if it is not of this form.
@@ -69,6 +71,11 @@ impl Form {
             Self::TimeOfDay => elapsed(cell).map(stamp),
             Self::PackedHour => packed_hour(cell),
             Self::Unix => unix(cell).map(stamp),
+            Self::UnixDay => {
+                let is_midnight =
+                    |millis: &f64| millis % (1e3 * date::DAY) == 0.0 && millis.abs() < 1e13;
+                cell.parse().ok().filter(is_midnight).map(|millis| stamp(millis / 1e3))
+            }
             Self::Serial => {
                 let days = cell.parse().ok().filter(|days| (10_000.0..80_000.0).contains(days))?;
                 Some(stamp(date::of_serial(days, false).round()))

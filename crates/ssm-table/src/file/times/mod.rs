@@ -2,5 +2,6 @@
 
 pub(super) mod column;
 mod convention;
+pub(super) mod fiscal;
 pub(super) mod forms;
 pub(super) mod parts;

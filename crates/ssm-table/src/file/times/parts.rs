@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::fiscal;
 use crate::file::body::Body;
 use crate::file::hints;
 use crate::habits::Part;
@@ -61,15 +62,14 @@ impl Part {
     /// Adds this part's `cell` to the `text` of those before it.
     pub(super) fn append(self, text: &mut String, cell: &str) {
         let cell = cell.trim_end_matches(".0");
-        if matches!(self, Self::Clock | Self::Hour) {
+        if matches!(self, Self::Clock | Self::Hour | Self::HourAndMinute) {
             // A date beside a time of day may carry a midnight of its own.
             text.truncate(date::split_time(text).0.trim_end().len());
         }
         _ = match (self, self.number_in(cell)) {
-            _ if text.is_empty() => write!(text, "{cell}"),
             // So may the time of day carry a date.
             (Self::Clock, _) => write!(text, " {}", date::split_time(cell).1.unwrap_or(cell)),
-            (Self::Hour, Some(packed @ 25..)) => {
+            (Self::HourAndMinute, Some(packed)) => {
                 write!(text, " {}:{:02}", packed / 100, packed % 100)
             }
             (Self::Hour, Some(hour)) => write!(text, " {hour}:00"),
@@ -89,7 +89,7 @@ impl Part {
             Self::Month => 12,
             Self::Week => 54,
             Self::Day | Self::DayOfYear => 366,
-            Self::Hour => 2400,
+            Self::Hour | Self::HourAndMinute => 2400,
             Self::Minute | Self::Second => 60,
             _ => 9999,
         }
@@ -157,7 +157,7 @@ pub(in crate::file) fn assign(body: &Body, columns: &[usize]) -> Vec<Part> {
         let wraps = !numbers().is_sorted() && !numbers().is_sorted_by(|a, b| a >= b);
         let follows = |part| parts.contains(&part);
         let by_order = match parts.last() {
-            _ if cells.first().is_some_and(|cell| hints::year(cell).is_some())
+            _ if cells.first().is_some_and(|cell| fiscal::year(cell).is_some())
                 && !follows(Part::Year)
                 && !follows(Part::Date) =>
             {
@@ -174,7 +174,12 @@ pub(in crate::file) fn assign(body: &Body, columns: &[usize]) -> Vec<Part> {
             Some(Part::Minute) => Part::Second,
             _ => Part::Unknown,
         };
-        parts.push(of(body, column).filter(|&part| !follows(part)).unwrap_or(by_order));
+        parts.push(match of(body, column).filter(|&part| !follows(part)).unwrap_or(by_order) {
+            Part::Hour if top >= 100 && numbers().all(|packed| packed % 100 < 60) => {
+                Part::HourAndMinute
+            }
+            part => part,
+        });
     }
     if parts.contains(&Part::Year) && !parts.contains(&Part::Month) {
         parts

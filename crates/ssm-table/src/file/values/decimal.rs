@@ -7,7 +7,7 @@ use crate::message::{quoted, set, set_to};
 use crate::{Delimiter, Mark, Message, Result};
 
 /// The decimal mark of a column. `None` if it makes no difference.
-pub(in crate::file) fn mark_of(
+pub(super) fn mark_of(
     body: &Body,
     column: usize,
     usual: Option<Mark>,

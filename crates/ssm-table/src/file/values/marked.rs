@@ -20,9 +20,11 @@ const MULTIPLIERS: [(&str, i32); 12] = [
 ];
 /// Those that [`number::read`] does not know. Each comes before any that it ends with.
 const CURRENCIES: &str = "US$ CA$ AU$ NZ$ HK$ MX$ NT$ A$ C$ R$ S$ USD EUR GBP CHF JPY CNY CAD AUD NZD INR BRL MXN \
-    SEK NOK DKK PLN CZK HUF RUB TRY ZAR KRW kr. kr zł Kč Ft Fr. Rs. Rs ₩ ₽ ₺ ₪ ₴ ₱ ฿ °C °F";
+    SEK NOK DKK PLN CZK HUF RUB TRY ZAR KRW kr. kr zł Kč Ft Fr. Rs. Rs ₩ ₽ ₺ ₪ ₴ ₱ ฿";
+/// Units that may follow every number. Each comes before any that it ends with.
+const MEASURES: &str = "°C °F ° kWh MWh GWh kW MW GW hPa km/h m/s km cm mm ms kg m g t s";
 /// Eurostat's flags, such as `p` for provisional and `b` for a break in the series.
-const FLAGS: &str = "bcdefinpruzEPR";
+const FLAGS: &str = "bcdefinpruzACDEFPR";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::file) struct Value {
@@ -43,6 +45,8 @@ pub(in crate::file) enum Kind {
     Plain,
     /// It is exact, but there is more to it than digits.
     Respelled,
+    /// It ends in an M, a B or a T, which may be a flag. Without that, it is this.
+    Scaled(f64),
     /// Only a bound on it is known.
     Bound,
 }
@@ -73,6 +77,18 @@ pub(in crate::file) fn read(cell: &str, mark: Mark) -> Option<Value> {
     Some(Value { value: if is_halved { value / 2.0 } else { value }, unit, kind: Kind::Bound })
 }
 
+/// A zero that has no digits: an accountant's `$ -`, or a trace of rain. Only in a column that is known
+/// to hold values can these be told from names.
+pub(in crate::file) fn zero(cell: &str) -> Option<Value> {
+    let is_dash = cell.contains(number::UNITS) && cell.replace(number::UNITS, "").trim() == "-";
+    let is_trace = ["T", "Tr", "TR", "tr", "trace", "Trace"].contains(&cell);
+    (is_dash || is_trace).then_some(Value {
+        value: 0.0,
+        unit: None,
+        kind: if is_trace { Kind::Bound } else { Kind::Respelled },
+    })
+}
+
 /// Without the mark of a footnote, such as `*`, ` p`, `(r)` or `[1]`.
 fn without_flag(cell: &str) -> &str {
     let cell = cell.trim_end_matches(['*', '#', '†', '‡', '¹', '²', '³', ' ']);
@@ -83,7 +99,7 @@ fn without_flag(cell: &str) -> &str {
         .filter(|(_, flag)| flag.len() <= 2 && flag.chars().all(char::is_alphanumeric))
         .or_else(|| cell.rsplit_once(' ').filter(|(_, flag)| is_letters(flag) && *flag != "bn"))
         .or_else(|| {
-            Some((cell.strip_suffix(['p', 'r', 'e', 'P', 'R', 'E'])?, ""))
+            Some((cell.strip_suffix(['p', 'r', 'e', 'A', 'C', 'D', 'E', 'F', 'P', 'R'])?, ""))
                 .filter(|(start, _)| start.ends_with(char::is_numeric))
         });
     split
@@ -95,8 +111,17 @@ fn without_flag(cell: &str) -> &str {
 /// A number with any currency and multiplier, which accountants make negative by brackets.
 fn amount(cell: &str, mark: Mark) -> Option<Value> {
     let (mut text, mut unit) = (cell.to_string(), None);
-    let named =
-        CURRENCIES.split(' ').find(|name| cell.contains(name)).map(|name| (name, Unit::Name(name)));
+    // EUR1 is more likely a code than an amount.
+    let is_code = cell.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && cell.starts_with(char::is_alphabetic);
+    let is_measure = |name: &&str| {
+        cell.strip_suffix(name).is_some_and(|start| start.trim_end().ends_with(char::is_numeric))
+    };
+    let named = CURRENCIES
+        .split(' ')
+        .find(|name| cell.contains(name) && !is_code)
+        .or_else(|| MEASURES.split(' ').find(is_measure));
+    let named = named.map(|name| (name, Unit::Name(name)));
     let signed = || {
         cell.matches(number::UNITS)
             .zip(cell.chars().filter(|c| number::UNITS.contains(c)).map(Unit::Sign))
@@ -117,12 +142,14 @@ fn amount(cell: &str, mark: Mark) -> Option<Value> {
     let value = number::read(digits, mark)
         .filter(|read| read.1.is_none() && (negative.is_none() || read.0 >= 0.0))?
         .0;
+    let sign = if negative.is_some() { -1.0 } else { 1.0 };
+    let kind = if power > 3 && text.ends_with(['M', 'B', 'T']) {
+        Kind::Scaled(sign * value)
+    } else {
+        Kind::Respelled
+    };
     // Through text, so that 1.15M is exactly 1150000.
     let value: f64 =
         format!("{value}e{power}").parse().ok().filter(|value: &f64| value.is_finite())?;
-    Some(Value {
-        value: if negative.is_some() { -value } else { value },
-        unit,
-        kind: Kind::Respelled,
-    })
+    Some(Value { value: sign * value, unit, kind })
 }
