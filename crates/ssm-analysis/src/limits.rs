@@ -15,6 +15,8 @@ pub const HORIZON: usize = 10_000;
 pub const HIDDEN_STATES: usize = 100;
 /// The states of a linear Gaussian model, and so the longest season and the most regressors.
 pub const LINEAR_STATES: usize = 1000;
+/// The missing steps of a trend on a grid, for each value. Each costs as much as a value, or more.
+pub const MISSING_PER_VALUE: usize = 20;
 /// The particles of a fit.
 pub const PARTICLES: usize = 1_000_000;
 

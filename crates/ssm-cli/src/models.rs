@@ -30,6 +30,9 @@ pub(crate) struct Structural {
     /// The steps in a seasonal cycle, such as 12 for months
     #[arg(long, value_name = "N", value_parser = up_to(2, limits::LINEAR_STATES))]
     season: Option<usize>,
+    /// Make the seasonal a sum of this many sine waves [default: chosen, for a season over 200]
+    #[arg(long, value_name = "N", requires = "season")]
+    harmonics: Option<usize>,
     /// Columns whose effects are estimated. Closing rows with these and no value are forecast
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     regressors: Vec<String>,
@@ -47,6 +50,7 @@ impl ModelFlags for Structural {
     fn model(&self) -> Model {
         let mut model = models::Structural::default();
         model.trend = self.trend;
+        model.harmonics = self.harmonics;
         model.season = self.season;
         model.into()
     }

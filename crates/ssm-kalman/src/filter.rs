@@ -1,4 +1,4 @@
-//! Filtering observations as they load_step.
+//! Filtering observations as they arrive.
 
 use ndarray::{Array1, Array2};
 use ssm_core::internal::check;

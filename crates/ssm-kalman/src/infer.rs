@@ -41,7 +41,7 @@ impl LinearGaussian {
         Ok(self.last_state(&self.checked(data)?)?.totals.log_likelihood())
     }
 
-    /// The Kalman filter. For observations that load_step one by one, see
+    /// The Kalman filter. For observations that arrive one by one, see
     /// [`into_filter`](Self::into_filter).
     ///
     /// # Errors

@@ -2,7 +2,7 @@
 
 /// The bytes of a file, and of the text in its cells.
 pub const BYTES: usize = 2_000_000_000;
-/// The rows of a table, and the steps of a series with its absent periods.
+/// The rows of a table, and the steps of a series with its absent periods, or of all with their zeros.
 pub const ROWS: usize = 50_000_000;
 /// The columns of a file.
 pub const COLUMNS: usize = 20_000;
@@ -11,7 +11,7 @@ pub const CELLS: usize = 500_000_000;
 /// The series of a table.
 pub const SERIES: usize = 1_000_000;
 /// The absent periods of a series, unless it has a row for every ten of them.
-pub const ABSENT: usize = 1_000_000;
+pub const ABSENT: usize = 200_000;
 /// The bytes of one line of text, or of one cell.
 pub const LINE: usize = 10_000_000;
 /// The bytes that any compressed file may unpack to. A larger one may grow by [`EXPANSION`].

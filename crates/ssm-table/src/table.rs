@@ -120,7 +120,7 @@ impl Table {
             Ok((groups(&*source)?, source))
         };
         match source.and_then(checked) {
-            Ok((groups, source)) => Ok(Self {
+            Ok((groups, source)) => Self {
                 name: name.into(),
                 source,
                 asked: asked.clone(),
@@ -129,9 +129,28 @@ impl Table {
                 coverage: OnceLock::new(),
                 inherited: reading.habits.clone(),
                 notes,
-            }),
+            }
+            .with_zeros_counted(),
             Err(error) => Err(error.in_table(name, notes)),
         }
+    }
+
+    /// Refuses a few rows that stand for more zeros than would fit in memory.
+    fn with_zeros_counted(self) -> Result<Self> {
+        let most = limits::ROWS;
+        let coverage = (self.groups.len() > most / limits::ABSENT)
+            .then(|| self.coverage(Placement::default()))
+            .flatten();
+        let steps = |group: &Group| Some(coverage?.steps_of(&*self.source, &group.rows));
+        if self.groups.iter().map_while(steps).fold(0, usize::saturating_add) <= most {
+            return Ok(self);
+        }
+        let error = error!(
+            Limit,
+            "with their zeros, the series have more steps than the limit of {most}; give a longer period with ",
+            set("every")
+        );
+        Err(error.in_table(&self.name, self.notes))
     }
 
     /// The name of the file, or "data" for a frame.

@@ -16,6 +16,9 @@ pub(super) enum Shape {
 pub(super) struct StructuralShape {
     pub(super) trend: TrendKind,
     pub(super) season: Option<usize>,
+    /// With these, the seasonal is trigonometric.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) harmonics: Option<usize>,
 }
 
 /// The trend of a structural model.
@@ -73,7 +76,11 @@ impl StructuralShape {
             TrendKind::Linear => Structural::linear_growth(),
             TrendKind::Smooth => Structural::smooth_trend(),
         };
-        let seasonal = self.season.into_iter().fold(trend, Structural::seasonal);
+        let seasonal = match (self.season, self.harmonics) {
+            (Some(season), Some(harmonics)) => trend.trigonometric(season as f64, harmonics),
+            (Some(season), None) => trend.seasonal(season),
+            (None, _) => trend,
+        };
         steps
             .regressors()
             .iter()
@@ -81,7 +88,11 @@ impl StructuralShape {
     }
 
     pub(super) fn states(&self) -> usize {
-        self.season.unwrap_or(1) + usize::from(self.trend != TrendKind::Level)
+        let waves = self.harmonics.map(|harmonics| harmonics.saturating_mul(2).saturating_add(1));
+        waves
+            .or(self.season)
+            .unwrap_or(1)
+            .saturating_add(usize::from(self.trend != TrendKind::Level))
     }
 }
 

@@ -117,6 +117,16 @@ impl Family for Trend {
 
     fn fit(&self, _: &TimeSeries, steps: &Steps, context: &Context) -> Result<Estimated> {
         let values = steps.values().values();
+        let present = values.iter().filter(|value| !value.is_nan()).count();
+        let (missing, most) = (values.len() - present, limits::MISSING_PER_VALUE * present.max(10));
+        ensure!(
+            missing <= most,
+            Limit,
+            "{missing} steps have no value, and the limit for {present} values is {most}; try ",
+            set_to("model", "structural"),
+            ", or give ",
+            set_to("gaps", "ignore")
+        );
         let kept = if context.wants_detail { values.len() } else { 0 };
         limits::check_cells(kept, KEPT_FOR_EACH_STEP, limits::less_detail)?;
         let families: Vec<NoiseFamily> =

@@ -59,7 +59,7 @@ fn what_would_exhaust_memory_is_refused_at_once() {
     for (arguments, expected) in [
         ("structural wide.csv --delimiter comma", "more columns than the limit"),
         ("structural leap.csv --gaps missing", "past the limit"),
-        ("structural @nile.csv --season 900 --horizon 9000", "shorter --horizon"),
+        ("structural @nile.csv --season 900 --harmonics 450 --horizon 9000", "shorter --horizon"),
         ("arima @nile.csv --order 1,1,1 --seasonal 2,1,2 --season 900", "the limit is 1000"),
         ("extremes @nile.csv --particles 1000000", "fewer --particles"),
     ] {

@@ -253,3 +253,47 @@ fn warnings_name_what_is_wrong_and_leave_a_good_fit_alone() {
         assert_eq!(folder.json(good)["warnings"], Value::Array(Vec::new()), "{good}");
     }
 }
+
+#[test]
+fn a_yearly_season_of_days_is_a_few_waves() {
+    use std::f64::consts::TAU;
+
+    let wave = |day: usize| {
+        30.0 + 8.0 * (TAU * day as f64 / 365.0).sin() + 4.0 * (3.0 * TAU * day as f64 / 365.0).cos()
+    };
+    // The Nile's changes from year to year, scaled down, are noise that we did not draw.
+    let nile = ssm_testing::column("nile.csv", 1);
+    let noise = |day: usize| (nile[day * day % 97 + 1] - nile[day * day % 97]) / 200.0;
+    let folder = Folder::new();
+    folder.write(
+        "in.csv",
+        (0..1100).map(|day| format!("{}\n", wave(day) + noise(day))).collect::<String>(),
+    );
+    let fit = folder.json("structural in.csv --season 365 --horizon 200 --save 0.json");
+    assert!(fit["model"].as_str().unwrap().contains("trigonometric(365, "), "{}", fit["model"]);
+    // The noise has a standard deviation of about 1, and the third wave an amplitude of 4.
+    for step in [0, 60, 120, 199] {
+        assert!((number(&fit, &format!("/forecast/{step}/mean")) - wave(1100 + step)).abs() < 1.0);
+    }
+    folder.write("next.csv", format!("{}\n", wave(1100)));
+    assert!(
+        (number(&folder.json("update 0.json next.csv"), "/forecast/0/mean") - wave(1101)).abs()
+            < 1.0
+    );
+    assert_eq!(
+        folder.json("structural in.csv --season 365 --harmonics 1")["model"],
+        "local level + trigonometric(365, 1)"
+    );
+}
+
+#[test]
+fn a_trend_over_a_long_gap_is_refused_at_once() {
+    let folder = Folder::new();
+    folder.write("in.csv", "t,y\n1,49\n2,52\n3,48\n10000,50\n");
+    folder.assert_refuses(
+        "trend in.csv --gaps missing",
+        1,
+        "9996 steps have no value, and the limit for 4 values is 200",
+    );
+    assert_eq!(folder.json("structural in.csv --gaps missing")["forecast"][0]["time"], "10001");
+}

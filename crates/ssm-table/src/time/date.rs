@@ -8,6 +8,8 @@ use super::weeks::{self, Weeks};
 use super::words::{self, Word};
 use crate::options::DateOrder;
 
+/// What may follow a cell that has a footnote.
+pub(crate) const NOTE_MARKS: [char; 8] = ['*', '#', '†', '‡', '¹', '²', '³', ' '];
 pub(crate) const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 86_400.0;
 pub(crate) const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
@@ -114,7 +116,7 @@ pub(crate) fn read(cell: &str, convention: Convention) -> Option<Moment> {
 /// Without a closing remark such as `(provisional)`, `[note 1]`, `*` or the `r` of `2022r`.
 pub(crate) fn without_note(cell: &str) -> &str {
     let bracketed = cell.strip_suffix([')', ']']).and_then(|start| start.rsplit_once(['(', '[']));
-    let bare = bracketed.map_or(cell, |(start, _)| start).trim_end_matches(['*', '†', ' ']);
+    let bare = bracketed.map_or(cell, |(start, _)| start).trim_end_matches(NOTE_MARKS);
     let flagged = bare.strip_suffix(['p', 'r', 'e', 'P', 'R', 'E']).map(str::trim_end);
     flagged.filter(|start| start.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(bare)
 }

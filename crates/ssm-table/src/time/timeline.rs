@@ -74,6 +74,16 @@ impl Clock {
 }
 
 impl Coverage {
+    /// The steps from the earliest of some `rows` to the end.
+    pub(crate) fn steps_of(&self, source: &dyn Source, rows: &[u32]) -> usize {
+        let start = |&row: &u32| {
+            let (time, style) = source.time(row as usize).ok()?;
+            source.habits().every.map_or(Some(time), |period| period.start(time, style))
+        };
+        let first = rows.iter().filter_map(start).fold(self.last, f64::min);
+        self.calendar.periods(first, self.last).unwrap_or(0)
+    }
+
     /// `None` if no time can be read.
     pub(crate) fn of(source: &dyn Source) -> Option<Self> {
         source.roles().time.first()?;

@@ -109,5 +109,5 @@ fn workbooks_keep_their_types() {
 #[test]
 fn a_long_gap_is_filled_or_refused_at_its_limit() {
     assert_eq!(read_case("gap_1e4.csv", "--gaps missing").values.len(), 10_000);
-    assert_refuses(case("gap_in.csv"), "--gaps missing", "past the limit of 1000000");
+    assert_refuses(case("gap_in.csv"), "--gaps missing", "past the limit of 200000");
 }

@@ -65,3 +65,11 @@ fn a_stray_number_is_no_part_of_the_table() {
         assert_eq!((read.values.len(), &*read.name), (30, "y"));
     }
 }
+
+#[test]
+fn zeros_count_towards_the_limit_on_rows() {
+    let events: String = (0..1000).map(|site| format!("2000-01-01 10:00,s{site}\n")).collect();
+    let text = format!("t,site\n{events}2010-01-01 10:00,s1\n");
+    assert_refuses(&*text, "--by site --every hour", "more steps than the limit of 50000000");
+    assert_eq!(read(text, "--by site --every day").unwrap().values.len(), 3654);
+}

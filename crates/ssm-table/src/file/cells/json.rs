@@ -6,6 +6,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::unpack::Allowance;
 use crate::file::hints::is_data;
 use crate::file::sheet::{Cell, Sheet};
 use crate::limits::COLUMNS;
@@ -49,7 +50,7 @@ pub(super) fn read(text: &str, wanted: Option<&str>, notes: &mut Vec<Message>) -
         find(only, "", 0, &mut tables);
     }
     if tables.is_empty() {
-        return sheet(Shape::Rows(values));
+        return sheet(Shape::Rows(values), text.len());
     }
     let all = listed(tables.iter().map(|table| table.0.as_str()));
     // Beside the data, a service puts short lists of its own.
@@ -73,7 +74,7 @@ pub(super) fn read(text: &str, wanted: Option<&str>, notes: &mut Vec<Message>) -
         (!key.is_empty() && wanted.is_none())
             .then(|| message!("read the table under ", quoted(&key))),
     );
-    sheet(shape)
+    sheet(shape, text.len())
 }
 
 fn items(value: &RawValue) -> Option<Vec<&RawValue>> {
@@ -220,12 +221,13 @@ impl<'a> Entries<'a> {
     }
 }
 
-fn sheet(shape: Shape) -> Result<Sheet> {
+/// `size` is that of the file.
+fn sheet(shape: Shape, size: usize) -> Result<Sheet> {
     ensure!(shape.len() > 0, Format, "this JSON holds no table");
     // A record may lack some keys, or have them in another order.
     let first = usize::from(shape.record(0).0.is_some());
     let (mut names, mut positions) = (vec!["index".to_string(); first], HashMap::new());
-    let mut sheet = Sheet::new(None);
+    let (mut sheet, mut allowance) = (Sheet::new(None), Allowance::for_size(size));
     for row in 0..shape.len() {
         let (key, Entries(fields)) = shape.record(row);
         let mut cells: Vec<(String, bool)> = Vec::from_iter(key.map(|key| (key.into(), false)));
@@ -248,6 +250,8 @@ fn sheet(shape: Shape) -> Result<Sheet> {
             };
         }
         cells.resize(cells.len().max(1), Default::default());
+        // Each key that a record lacks is an empty cell, of four bytes.
+        allowance.spend(4 * cells.len())?;
         sheet.push(
             row + 1,
             cells.iter().map(|(text, is_stored)| Cell { text, is_stored: *is_stored }),

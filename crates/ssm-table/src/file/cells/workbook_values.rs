@@ -106,7 +106,7 @@ impl<'a> Values<'a> {
                 });
             }
             // The empty cells before a far one are stored too.
-            self.allowance.spend(texts.len() - texts.len().min(row.len()))?;
+            self.allowance.spend(texts.len().saturating_sub(row.len()))?;
             sheet.push(
                 number,
                 texts.iter().map(|(text, is_stored)| Cell { text, is_stored: *is_stored }),

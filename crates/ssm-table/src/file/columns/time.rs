@@ -72,8 +72,11 @@ pub(super) fn guess(
 fn compound(body: &Body, by: &[usize], profiles: &[&Profile]) -> Option<Vec<usize>> {
     let find =
         |test: &dyn Fn(&Profile) -> bool| profiles.iter().copied().find(|profile| test(profile));
-    let dated: Vec<&Profile> =
-        profiles.iter().copied().filter(|it| it.has_dates && !it.is_constant).collect();
+    let dated: Vec<&Profile> = profiles
+        .iter()
+        .copied()
+        .filter(|it| it.has_dates && !it.is_constant && !it.has_years)
+        .collect();
     let is_date = |it: &Profile| it.name == "date" && it.has_dates;
     let has_clock = find(&|it| it.part == Some(Part::Clock)).is_some();
     let (start, mut next): (_, &[Part]) = match dated[..] {

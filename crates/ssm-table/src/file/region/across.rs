@@ -1,14 +1,11 @@
 //! A header that is made of times, and so looks like a row of data.
 
-use super::heading::Heading;
+use super::heading::{DEEPEST, Heading};
 use crate::file::hints::{self, is_any_data, is_steady, is_text};
 use crate::file::sheet::Sheet;
 use crate::file::times::parts;
 use crate::file::values::number;
 use crate::habits::Form;
-
-/// The rows of titles and metadata that may stand over such a header.
-const DEEPEST: usize = 100;
 
 /// The time in a name such as `2005`, `2020Q1`, `X2005` or `2005 [YR2005]`.
 pub(in crate::file) fn time_in(name: &str) -> Option<&str> {

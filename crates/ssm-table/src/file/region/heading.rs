@@ -9,6 +9,9 @@ use crate::file::values::number;
 use crate::habits::Part;
 use crate::{Result, time};
 
+/// The rows of titles and metadata that are searched for the names.
+pub(super) const DEEPEST: usize = 100;
+
 #[derive(Default)]
 pub(super) struct Heading {
     /// Empty if there are none.
@@ -70,7 +73,7 @@ pub(super) fn find(sheet: &Sheet, kinds: &Kinds) -> Heading {
         !is_full && sheet.cells(row).all(|cell| matches!(cell, "" | "-")) && !sheet.is_blank(row)
     };
     let start = past_metadata(sheet, kinds, last + 1 + usize::from(is_units(last + 1)));
-    let top = (0..last).rev().take_while(is_heading).last().unwrap_or(last);
+    let top = (0..last).rev().take(DEEPEST).take_while(is_heading).last().unwrap_or(last);
     let in_block = best(sheet, top..=last).unwrap_or(last);
     let named = over_metadata(sheet, kinds, top, in_block).unwrap_or(in_block);
 
@@ -105,7 +108,7 @@ fn best(sheet: &Sheet, rows: impl DoubleEndedIterator<Item = usize>) -> Option<u
 /// Better names than those in row `named`, if it and the block from `top` are only metadata under them.
 fn over_metadata(sheet: &Sheet, kinds: &Kinds, top: usize, named: usize) -> Option<usize> {
     let time = kinds.time.filter(|&time| !is_time_name(sheet.cell(named, time)))?;
-    let first = (0..top).rev().take_while(|&row| !sheet.is_blank(row)).last()?;
+    let first = (0..top).rev().take(DEEPEST).take_while(|&row| !sheet.is_blank(row)).last()?;
     let row = best(sheet, (first..top).filter(|&row| is_heading(sheet, kinds, row)))?;
     let is_bare_key = sheet.filled(named) == 1 && !sheet.cell(named, time).is_empty();
     let corner = sheet.cell(row, time);

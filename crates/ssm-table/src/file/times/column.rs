@@ -99,7 +99,8 @@ impl TimeColumn {
         let cells: Vec<(usize, Cow<str>)> =
             rows().map(|(row, _)| (row, this.text(body, row))).collect();
         let count = |test: fn(&str) -> bool| cells.iter().filter(|(_, cell)| test(cell)).count();
-        if 2 * count(number::is_number) <= cells.len() || count(hints::is_packed) == cells.len() {
+        let is_number = |cell: &str| number::is_number(date::without_note(cell));
+        if 2 * count(is_number) <= cells.len() || count(hints::is_packed) == cells.len() {
             let is_ymd = this.pieces.len() > 2 && this.pieces[0].part == Part::Year;
             let given = if is_ymd { Some(DateOrder::Ymd) } else { given };
             let convention =

@@ -2,6 +2,7 @@
 
 use super::{duration, number};
 use crate::Mark;
+use crate::time::date::NOTE_MARKS;
 
 /// Each with its power of ten. A lone `m` could be metres, and ` b` is one of Eurostat's flags.
 const MULTIPLIERS: [(&str, i32); 12] = [
@@ -91,7 +92,7 @@ pub(in crate::file) fn zero(cell: &str) -> Option<Value> {
 
 /// Without the mark of a footnote, such as `*`, ` p`, `(r)` or `[1]`.
 fn without_flag(cell: &str) -> &str {
-    let cell = cell.trim_end_matches(['*', '#', '†', '‡', '¹', '²', '³', ' ']);
+    let cell = cell.trim_end_matches(NOTE_MARKS);
     let is_letters =
         |flag: &str| (1..=3).contains(&flag.len()) && flag.chars().all(|c| FLAGS.contains(c));
     let bracketed = cell.strip_suffix([')', ']']).and_then(|start| start.rsplit_once(['(', '[']));
