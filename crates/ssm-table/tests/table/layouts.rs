@@ -78,6 +78,11 @@ fn an_extra_cell_that_could_be_part_of_a_number_is_refused() {
 fn times_across_the_header_become_steps() {
     for (text, options, span) in [
         ("item,2001,2002,2003,2004\nsales,7,3,9,4\n", "", "2001 to 2004"),
+        (
+            "2001,2002,2003,2004,item\n1,1,2,1,costs\n7,3,9,4,sales\n",
+            "--column sales",
+            "2001 to 2004",
+        ),
         ("2001,2002,2003,2004\n7,3,9,4\n", "", "2001 to 2004"),
         ("item,2004,2003,2002,2001\nsales,4,9,3,7\n", "", "2001 to 2004"),
         ("item,X2000,X2001,X2002,X2003,X2004,X2005\nsales,,7,3,9,4,..\n", "", "2001 to 2004"),

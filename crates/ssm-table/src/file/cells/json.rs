@@ -1,5 +1,6 @@
 //! Reading JSON and JSON Lines as a table, with the keys as its names.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
@@ -41,6 +42,7 @@ pub(super) fn is_json(text: &str) -> bool {
 
 /// `wanted` is the key of one table among several.
 pub(super) fn read(text: &str, wanted: Option<&str>, notes: &mut Vec<Message>) -> Result<Sheet> {
+    let text = &*with_nan_as_null(text);
     let values = serde_json::Deserializer::from_str(text).into_iter();
     let values: Vec<&RawValue> = values
         .collect::<Result<_, _>>()
@@ -75,6 +77,22 @@ pub(super) fn read(text: &str, wanted: Option<&str>, notes: &mut Vec<Message>) -
             .then(|| message!("read the table under ", quoted(&key))),
     );
     sheet(shape, text.len())
+}
+
+/// Python writes a missing number as a bare `NaN`, which JSON does not allow.
+fn with_nan_as_null(text: &str) -> Cow<'_, str> {
+    if !text.contains("NaN") {
+        return text.into();
+    }
+    let mut is_quoted = false;
+    let mend = |piece: &str| {
+        let mended = if is_quoted { piece.into() } else { piece.replace("NaN", "null") };
+        let escapes =
+            piece.trim_end_matches('"').bytes().rev().take_while(|&byte| byte == b'\\').count();
+        is_quoted ^= escapes % 2 == 0;
+        mended
+    };
+    text.split_inclusive('"').map(mend).collect::<String>().into()
 }
 
 fn items(value: &RawValue) -> Option<Vec<&RawValue>> {

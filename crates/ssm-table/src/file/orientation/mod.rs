@@ -60,9 +60,14 @@ pub(super) fn lengthwise(
     let rows = rows_with_values(&mut body, &across, notes)?;
     let mut picks = Vec::new();
     if !across.is_cycle && asked.by.is_none() {
-        picks = picked_rows(&body, &rows, first, asked)?;
+        let is_label = |&column: &usize| {
+            column < first
+                || across.columns.binary_search(&column).is_err() && holds(&body, column, is_text)
+        };
+        let labels: Vec<usize> = (0..body.names.len()).filter(is_label).collect();
+        picks = picked_rows(&body, &rows, &labels, asked)?;
         if picks.is_empty() {
-            keys = telling_apart(&body, &rows, first);
+            keys = telling_apart(&body, &rows, &labels);
             is_numbered = keys.is_empty();
             let names: Vec<&str> = keys.iter().map(|&key| body.names[key].as_str()).collect();
             let by = if is_numbered { ROW.into() } else { names.join(",") };
@@ -127,11 +132,11 @@ fn rows_with_values(
 fn picked_rows(
     body: &Body,
     rows: &[usize],
-    labels: usize,
+    labels: &[usize],
     asked: &Columns,
 ) -> Result<Vec<(String, usize)>> {
-    let label =
-        |row: usize| body.sheet.cells(row).take(labels).find(|cell| is_text(cell)).unwrap_or(VALUE);
+    let cells = |row| labels.iter().map(move |&column| body.sheet.cell(row, column));
+    let label = |row: usize| cells(row).find(|cell| is_text(cell)).unwrap_or(VALUE);
     if let [only] = *rows
         && asked.values.iter().all(|name| name == VALUE)
     {
@@ -146,12 +151,8 @@ fn picked_rows(
         .chain(&asked.regressors)
         .filter(|name| body.matching(name).is_empty());
     let pick = |name: &String| {
-        let has_label = |&&row: &&usize| {
-            body.sheet
-                .cells(row)
-                .take(labels)
-                .any(|cell| cell.to_lowercase() == name.to_lowercase())
-        };
+        let has_label =
+            |&&row: &&usize| cells(row).any(|cell| cell.to_lowercase() == name.to_lowercase());
         match rows.iter().filter(has_label).collect::<Vec<_>>()[..] {
             [&row] => Ok((name.clone(), row)),
             [] => bail!(
@@ -175,7 +176,7 @@ fn picked_rows(
 }
 
 /// The fewest columns of labels that give each row a name of its own. Empty if none do.
-fn telling_apart(body: &Body, rows: &[usize], labels: usize) -> Vec<usize> {
+fn telling_apart(body: &Body, rows: &[usize], labels: &[usize]) -> Vec<usize> {
     let distinct = |keys: &[usize]| {
         let name =
             |&row: &usize| keys.iter().map(|&key| body.sheet.cell(row, key)).collect::<Vec<_>>();
@@ -183,7 +184,7 @@ fn telling_apart(body: &Body, rows: &[usize], labels: usize) -> Vec<usize> {
         names.collect::<HashSet<_>>().len()
     };
     let is_label = |&column: &usize| column == 0 || !holds(body, column, number::is_number);
-    let candidates = || (0..labels).filter(is_label);
+    let candidates = || labels.iter().copied().filter(is_label);
     if let Some(key) = candidates().find(|&key| distinct(&[key]) == rows.len()) {
         return vec![key];
     }

@@ -57,7 +57,9 @@ pub(super) fn find_heading(sheet: &Sheet, least: usize) -> Option<Heading> {
         names.dedup();
         names.len() == columns.len() && sheet.filled(above) >= sheet.filled(row)
     });
-    let below = (row + 1..sheet.len()).find(|&below| !sheet.is_blank(below))?;
+    let Some(below) = (row + 1..sheet.len()).find(|&below| !sheet.is_blank(below)) else {
+        return (columns.len() > 2 && columns[0] > 0).then(|| Heading::in_row(sheet, row));
+    };
     let has_dates_below = cells(below).all(|cell| hints::is_time(cell) && !number::is_number(cell));
     let is_among_values = sheet
         .cells(row)

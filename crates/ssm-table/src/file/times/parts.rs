@@ -128,7 +128,7 @@ pub(in crate::file) fn of(body: &Body, column: usize) -> Option<Part> {
     let most = |test: &dyn Fn(&str) -> bool| {
         10 * cells.iter().filter(|cell| test(cell)).count() > 7 * cells.len()
     };
-    let written = cells.first().and_then(|cell| named_period(cell)).map(|period| period.0);
+    let written = cells.iter().take(5).find_map(|cell| named_period(cell)).map(|period| period.0);
     let is_written =
         |&part: &Part| most(&|cell| named_period(cell).is_some_and(|period| period.0 == part));
     let fits = |&part: &Part| {
