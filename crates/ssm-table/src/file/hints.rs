@@ -6,7 +6,11 @@ use crate::time::date::is_date;
 
 /// Whether it is a plain number or a date, as no name is.
 pub(super) fn is_data(cell: &str) -> bool {
-    number::is_number(cell) || is_date(cell) || cell == UNCALCULATED
+    // Every row is asked, and most end in bare digits, which need no parsing.
+    let whole = cell.bytes().take_while(u8::is_ascii_digit).count();
+    let fraction = cell.as_bytes()[whole..].strip_prefix(b".").unwrap_or(&cell.as_bytes()[whole..]);
+    let is_bare = (1..20).contains(&whole) && fraction.iter().all(u8::is_ascii_digit);
+    is_bare || number::is_number(cell) || is_date(cell) || cell == UNCALCULATED
 }
 
 /// The same, or a value such as `3M` or `(1)`, which could also be a name.
@@ -45,7 +49,8 @@ pub(super) fn is_summary(cell: &str) -> bool {
     const WORDS: &str = "total totals grand sum mean average median min max minimum maximum summe gesamt \
         insgesamt totaal totale moyenne subtotal annual 合計";
 
-    let word = cell.split([' ', ':']).next().filter(|word| word.starts_with(char::is_alphabetic));
+    let word =
+        cell.starts_with(char::is_alphabetic).then(|| cell.split([' ', ':']).next()).flatten();
     word.map(str::to_lowercase).is_some_and(|word| WORDS.split(' ').any(|known| known == word))
 }
 

@@ -100,10 +100,10 @@ impl FileSource {
         let Some(total) = value(last).filter(|&total| !has_time && total > 0.0) else {
             return rows;
         };
-        let terms = earlier.iter().filter_map(value).filter(|&term| term != 0.0);
+        let mut terms = earlier.iter().filter_map(value).filter(|&term| term != 0.0);
         // In a series of both signs, the sum is no larger than a value, and could equal one.
-        let terms = terms.map(|term| if term.abs() < total { term } else { f64::NAN });
-        let (count, sum) = terms.fold((0, 0.0), |(count, sum), term| (count + 1, sum + term));
+        let add = |(count, sum), term: f64| (term.abs() < total).then_some((count + 1, sum + term));
+        let Some((count, sum)) = terms.try_fold((0, 0.0), add) else { return rows };
         if count >= ENOUGH && (sum - total).abs() <= 1e-9 * total {
             warnings.push(message!(
                 body.place(*last as usize, column),
@@ -135,8 +135,8 @@ impl FileSource {
     fn check_alignment(&self, rows: &[u32]) -> Result<()> {
         let (sheet, width) = (&self.body.sheet, self.body.names.len());
         let is_short = |&&row: &&u32| (1..width).contains(&sheet.width(row as usize));
-        let is_plain = width == 2 && self.roles.time == [0];
-        match rows.iter().find(is_short).filter(|_| sheet.is_spaced() && !is_plain) {
+        let is_in_doubt = sheet.is_spaced() && !(width == 2 && self.roles.time == [0]);
+        match rows.iter().take_while(|_| is_in_doubt).find(is_short) {
             Some(&row) => bail!(
                 Format,
                 format!("row {}", sheet.number(row as usize)),
@@ -227,6 +227,12 @@ impl Source for FileSource {
     }
 
     fn screen<'r>(&self, rows: &'r [u32], warnings: &mut Vec<Message>) -> Result<&'r [u32]> {
+        // The rows of interleaved series lie far apart. In one tight loop their cache misses overlap.
+        let first_byte =
+            |&row: &u32| self.body.sheet.cell(row as usize, self.roles.values[0]).bytes().next();
+        std::hint::black_box(
+            rows.iter().take_while(|_| !self.roles.by.is_empty()).filter_map(first_byte).max(),
+        );
         let rows = self.without_a_total(rows, warnings);
         self.check_alignment(rows)?;
         warnings.extend(self.skipped_blank(rows));

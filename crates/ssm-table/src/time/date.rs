@@ -1,6 +1,6 @@
 //! Dates as people write them.
 
-use jiff::civil::{Date, DateTime};
+use jiff::civil::{Date, DateTime, Time};
 use jiff::{Timestamp, tz::Offset};
 use serde::{Deserialize, Serialize};
 
@@ -100,7 +100,7 @@ pub(crate) fn is_date(cell: &str) -> bool {
 
 /// A range is read as its start, and a footnote's mark is passed over.
 pub(crate) fn read(cell: &str, convention: Convention) -> Option<Moment> {
-    read_plain(cell, convention).or_else(|| {
+    read_iso(cell).or_else(|| read_plain(cell, convention)).or_else(|| {
         let bare = without_note(cell);
         let halves =
             [" - ", " – ", " to ", "/"].into_iter().filter_map(|joiner| bare.split_once(joiner));
@@ -119,6 +119,32 @@ pub(crate) fn without_note(cell: &str) -> &str {
     let bare = bracketed.map_or(cell, |(start, _)| start).trim_end_matches(NOTE_MARKS);
     let flagged = bare.strip_suffix(['p', 'r', 'e', 'P', 'R', 'E']).map(str::trim_end);
     flagged.filter(|start| start.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(bare)
+}
+
+/// `2024-01-31`, with any `14:30:00`. Long files are nearly always so written, and this is far quicker.
+fn read_iso(cell: &str) -> Option<Moment> {
+    let bytes = cell.as_bytes();
+    let two = |at: usize| match *bytes.get(at..at + 2)? {
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
+            Some((10 * (tens - b'0') + (ones - b'0')) as i8)
+        }
+        _ => None,
+    };
+    let clock = match bytes {
+        [_, _, _, _, b'-', _, _, b'-', _, _] => 0.0,
+        [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, b':', _, _] => {
+            let time = Time::new(two(11)?, two(14)?, two(17)?, 0).ok()?;
+            time.duration_since(Time::midnight()).as_secs() as f64
+        }
+        _ => return None,
+    };
+    let date = Date::new(100 * i16::from(two(0)?) + i16::from(two(2)?), two(5)?, two(8)?).ok()?;
+    Some(Moment {
+        seconds: seconds(date)? + clock,
+        offset: 0.0,
+        style: Style::of_time_of_day(clock),
+        short_year: None,
+    })
 }
 
 fn read_plain(cell: &str, convention: Convention) -> Option<Moment> {
@@ -309,4 +335,26 @@ pub(crate) fn label(time: f64, style: Style) -> String {
         Style::Second => "%Y-%m-%d %H:%M:%S%.f",
     };
     at.strftime(format).to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_reading_of_iso_dates_is_the_general_one() {
+        let mut quick = 0;
+        for day in
+            ["0001-01-01", "1871-12-31", "2024-02-29", "2023-02-29", "2024-13-01", "20x4-01-01"]
+        {
+            for clock in ["", " 00:00:00", "T23:59:59", " 14:30:00", " 24:00:00", " 12:60:00"] {
+                let cell = format!("{day}{clock}");
+                if let Some(moment) = read_iso(&cell) {
+                    assert_eq!(Some(moment), read_plain(&cell, DateOrder::Dmy.into()), "{cell}");
+                    quick += 1;
+                }
+            }
+        }
+        assert_eq!(quick, 3 * 4);
+    }
 }

@@ -28,7 +28,6 @@ pub(super) fn split(
     let mut full = ("", Vec::new());
     for (number, line) in (above + 1..).zip(text.lines()).filter(|(_, line)| is_cell(line.trim())) {
         let gap = match delimiter {
-            Delimiter::None => usize::MAX,
             // The widest cell of a column may leave only one space beside it.
             Delimiter::Aligned
                 if at_wide_gaps(line) == usual || words(line, 1).count() != usual =>
@@ -37,6 +36,10 @@ pub(super) fn split(
             }
             _ => 1,
         };
+        if delimiter == Delimiter::None {
+            sheet.push(number, Some(line.trim()).filter(|cell| !cell.is_empty()))?;
+            continue;
+        }
         let cells: Vec<&str> = words(line, gap).take(COLUMNS + 1).collect();
         if cells.len() < full.1.len()
             && let Some(row) = placed((line, &cells), &full)

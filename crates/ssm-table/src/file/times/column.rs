@@ -156,8 +156,8 @@ impl TimeColumn {
                 .or_else(|| hints::year(date::without_note(&text)))
                 .map(|time| (time, Style::Number));
         };
-        let at =
-            date::read(&text, convention).filter(|_| self.empty_column(body, row).is_none())?;
+        let at = date::read(&text, convention)
+            .filter(|_| self.pieces.len() == 1 || self.empty_column(body, row).is_none())?;
         let time = if self.is_local { at.seconds + at.offset } else { at.seconds };
         Some(match () {
             () if self.is_end => (time - 1.0, Style::Second),

@@ -21,26 +21,32 @@ impl FiscalYear {
             let periods = years.entry(label).or_default();
             periods.extend((!periods.contains(&period)).then_some(period));
         }
-        let start = |periods: &Vec<u32>| {
-            let ahead: Vec<u32> =
-                periods.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect();
-            let (first, last) = (periods[0], periods[periods.len() - 1]);
-            let wraps_once = |step: u32| {
-                ahead.len() > 1 && ahead.iter().filter(|&&own| own != step).count() == 1
-            };
-            (wraps_once(1) && last < first)
-                .then_some(first)
-                .or((wraps_once(u32::MAX) && last > first).then_some(last))
+        // Newest first, each year's periods run backwards.
+        let falls =
+            |periods: &Vec<u32>| periods.windows(2).filter(|pair| pair[0] > pair[1]).count();
+        if 2 * years.values().map(falls).sum::<usize>()
+            > years.values().map(|periods| periods.len() - 1).sum()
+        {
+            years.values_mut().for_each(|periods| periods.reverse());
+        }
+        let wraps = |periods: &&Vec<u32>| {
+            let jumps =
+                periods.windows(2).filter(|pair| pair[0].checked_add(1) != Some(pair[1])).count();
+            periods.len() > 2 && jumps == 1 && periods.last() < periods.first()
         };
-        let starts: Vec<u32> = years.values().filter_map(start).collect();
+        let ends: Vec<u32> =
+            years.values().filter(wraps).filter_map(|periods| periods.last().copied()).collect();
         // Only the first year and the last may be too short to show it.
-        (starts.len() + 2 >= years.len()).then_some(())?;
+        (ends.len() + 2 >= years.len()).then_some(())?;
         let is_single = years.keys().all(|label| !label.contains(['/', '-', '–']));
         let says_fiscal = ["fiscal", "financial", "water", "fy"]
             .iter()
             .any(|word| name.to_lowercase().contains(word))
             || years.keys().all(|label| label.starts_with("FY"));
-        Some(Self { start: starts.into_iter().min()?, is_named_by_end: is_single && says_fiscal })
+        // The first year may begin late.
+        let end = ends.into_iter().max()?;
+        let start = years.values().map(|periods| periods[0]).filter(|&first| first > end).min()?;
+        Some(Self { start, is_named_by_end: is_single && says_fiscal })
     }
 
     /// The calendar year of a `period` of the year that is `named` so.

@@ -64,6 +64,15 @@ pub(in crate::file) fn read(cell: &str, mark: Mark) -> Option<Value> {
         return Some(Value { value, unit: unit.map(Unit::Sign), kind: Kind::Plain });
     }
     (cell.len() <= LONGEST && cell.contains(char::is_numeric)).then_some(())?;
+    // Most cells that are not numbers are dates or whole lines, and have no mark at either end.
+    let is_digit = |c: char| c.is_ascii_digit();
+    if cell.starts_with(is_digit) && cell.ends_with(is_digit) {
+        return duration::read(cell).map(|value| Value {
+            value,
+            unit: None,
+            kind: Kind::Respelled,
+        });
+    }
     let cell = without_flag(cell);
     if let Some(value) = duration::read(cell) {
         return Some(Value { value, unit: None, kind: Kind::Respelled });
