@@ -46,6 +46,12 @@ Examples:
   ssm arima air_passengers.csv --log --season 12
   ssm arima air_passengers.csv --log --order 0,1,1 --seasonal 0,1,1 --season 12 --horizon 24")]
     Arima(Invocation<models::Arima>),
+    /// Forecast by exponential smoothing, or by the Theta method
+    #[command(after_help = "\
+Examples:
+  ssm ets air_passengers.csv --season 12 --horizon 24
+  ssm ets nile.csv --model ANN --report nile.html")]
+    Ets(Invocation<models::Ets>),
     /// Find a level that may jump
     #[command(after_help = "\
 Examples:

@@ -95,6 +95,25 @@ impl ModelFlags for Arima {
 }
 
 #[derive(Args, Debug)]
+pub(crate) struct Ets {
+    /// The error (A or M), the trend (N, A or Ad) and the season (N, A or M), as in AAdN; or theta [default: by AICc]
+    #[arg(long, value_name = "FORM")]
+    model: Option<String>,
+    /// The steps in a seasonal cycle, such as 12 for months
+    #[arg(long, value_name = "N", value_parser = up_to(1, limits::LINEAR_STATES))]
+    season: Option<usize>,
+}
+
+impl ModelFlags for Ets {
+    fn model(&self) -> Model {
+        let mut model = models::Ets::default();
+        model.form.clone_from(&self.model);
+        model.season = self.season;
+        model.into()
+    }
+}
+
+#[derive(Args, Debug)]
 pub(crate) struct Trend {
     /// The law of the level's steps; several are compared [default: all, by AIC]
     #[arg(long, value_name = "FAMILY", value_delimiter = ',', value_parser = one_of::<Noise>(noises()))]

@@ -20,6 +20,7 @@ pub(crate) fn run(command: Command) -> Result<ExitCode> {
     match command {
         Command::Structural(invocation) => fit(&invocation),
         Command::Arima(invocation) => fit(&invocation),
+        Command::Ets(invocation) => fit(&invocation),
         Command::Trend(invocation) => fit(&invocation),
         Command::Hmm(invocation) => fit(&invocation),
         Command::Counts(invocation) => fit(&invocation),

@@ -1,6 +1,7 @@
 //! `cargo xtask calibrate`: simulates from known models, and checks what the crates say of them.
 
 mod across;
+mod ets;
 mod grid;
 mod hmm;
 mod kalman;
@@ -37,13 +38,15 @@ const fn study(
     Study { name, quick, fits, run }
 }
 
-const STUDIES: [Study; 19] = [
+const STUDIES: [Study; 21] = [
     study("kalman: local level", 80, 2000, kalman::level),
     study("kalman: growth and seasonal", 80, 400, kalman::seasonal),
     study("kalman: ARMA(1, 1)", 80, 1000, kalman::arma_1_1),
     study("kalman: ARMA(2, 2)", 80, 1000, kalman::arma_2_2),
     study("kalman: airline", 80, 1000, kalman::airline),
     study("kalman: ARMA(2, 2), too many terms", 6, 500, kalman::too_many_terms),
+    study("ets: damped trend", 80, 1000, ets::damped),
+    study("ets: multiplicative season", 80, 400, ets::multiplicative),
     study("hmm: 3 Poisson states", 40, 400, hmm::poisson),
     study("hmm: 3 Gaussian states", 40, 400, hmm::gaussian),
     study("hmm: 2 gamma states", 40, 200, hmm::gamma),

@@ -2,6 +2,7 @@
 
 mod arima;
 mod counts;
+mod ets;
 mod extremes;
 mod hmm;
 mod linear;
@@ -66,6 +67,7 @@ macro_rules! models {
 models! {
     structural::{Structural, TrendKind};
     arima::{Arima};
+    ets::{Ets};
     trend::{Trend, Noise};
     hmm::{Hmm, Emission, Chain};
     counts::{Counts, CountFamily};

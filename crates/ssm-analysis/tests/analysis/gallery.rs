@@ -18,7 +18,7 @@ const FUTURES: usize = 20;
 /// "Far worse" is this many times the root mean square error, and a twentieth of the data's range.
 const FAR: f64 = 3.0;
 /// The words of the warnings that give a reason for a poor forecast.
-const REASONS: [&str; 8] = [
+const REASONS: [&str; 9] = [
     "would have forecast",
     "far from",
     "too few",
@@ -27,6 +27,7 @@ const REASONS: [&str; 8] = [
     "misses a pattern",
     "was set aside",
     "degenerate",
+    "extends a slope",
 ];
 
 /// The value at step t of n, given standard normal noise z. Steps from n on are held out.
@@ -166,12 +167,15 @@ fn run(settings: Value, lengths: &[usize]) {
     assert!(faults.is_empty(), "{settings}:\n{}", faults.join("\n"));
 }
 
-fn quick_models() -> [Value; 8] {
+fn quick_models() -> [Value; 11] {
     [
         json!({"model": "structural"}),
         json!({"model": "structural", "trend": "linear", "season": SEASON}),
         json!({"model": "arima"}),
         json!({"model": "arima", "season": SEASON}),
+        json!({"model": "ets"}),
+        json!({"model": "ets", "season": SEASON}),
+        json!({"model": "ets", "form": "theta", "season": SEASON}),
         json!({"model": "counts"}),
         json!({"model": "counts", "season": SEASON}),
         json!({"model": "hmm"}),
@@ -208,6 +212,7 @@ fn a_model_that_suits_its_series_seldom_warns() {
     for (settings, name) in [
         (json!({"model": "structural"}), "noise"),
         (json!({"model": "arima"}), "ramp"),
+        (json!({"model": "ets"}), "ramp"),
         (json!({"model": "counts", "season": SEASON}), "season"),
         (json!({"model": "hmm", "states": [1, 2]}), "on and off"),
     ] {

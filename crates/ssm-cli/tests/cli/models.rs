@@ -248,3 +248,43 @@ fn the_examples_in_the_readmes_run_and_write_their_files() {
         }
     }
 }
+
+#[test]
+fn exponential_smoothing_is_fitted_saved_and_updated() {
+    let folder = Folder::new();
+    let nile = folder.json("ets @nile.csv --model ann");
+    // R's `ets`, with the constants that it leaves out.
+    assert!((number(&nile, "/log_likelihood") + 638.026).abs() < 1e-3);
+
+    folder.write("first.csv", crate::rows("air_passengers.csv", 0..132));
+    folder.write("rest.csv", crate::rows("air_passengers.csv", 132..144));
+    let fit =
+        folder.json("ets first.csv --season 12 --save 0.json --output fit.csv --report fit.html");
+    assert!(
+        fit["model"].as_str().unwrap().ends_with(",M)")
+            && fit["comparison"].as_array().unwrap().len() == 15
+    );
+    // One step on is the last level, with the slope, times the factor of twelve steps before.
+    let last = |name| folder.column("fit.csv", name)[131];
+    let next = (last("level") + last("slope")) * folder.column("fit.csv", "seasonal")[120];
+    assert!((number(&fit, "/forecast/0/mean") - next).abs() < 1e-9, "{}", fit["model"]);
+    let later = folder.json("update 0.json rest.csv --output checks.csv");
+    assert_eq!(
+        (&later["observations"], &later["forecast"][0]["time"]),
+        (&144.into(), &"1961-01".into())
+    );
+    assert!((folder.column("checks.csv", "fitted")[0] - next).abs() < 1e-9);
+
+    assert_eq!(
+        folder.json("ets first.csv --season 12 --model theta")["model"],
+        "Theta, as ETS(A,A,M)"
+    );
+    folder.assert_refuses(
+        "ets first.csv --model MAM",
+        2,
+        "ETS(M,A,M) has a season, so it needs --season",
+    );
+    folder.assert_refuses("ets first.csv --model ANN --season 12", 2, "leave out --season");
+    folder.assert_refuses("ets first.csv --model ZZZ", 2, "as in MAdM, or write theta");
+    folder.assert_refuses("ets @coal_disasters.csv --model MNN", 1, "row 6, column");
+}

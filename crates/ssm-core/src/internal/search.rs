@@ -176,7 +176,7 @@ impl<'a> Search<'a> {
     }
 
     /// The best of the fits that did not fail, or else the first error.
-    fn highest<P>(&self, outcomes: Vec<Result<LocalFit<P>>>) -> Result<LocalFit<P>> {
+    pub fn highest<P>(&self, outcomes: Vec<Result<LocalFit<P>>>) -> Result<LocalFit<P>> {
         self.reporter.report()?;
         // A later start must win by more than rounding, so that rounding does not choose.
         let better = |best: Result<LocalFit<P>>, next: Result<LocalFit<P>>| match (&best, &next) {
