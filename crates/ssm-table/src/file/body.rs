@@ -34,6 +34,9 @@ impl Body {
     pub(super) fn new(sheet: Sheet, names: Vec<String>, has_header: bool) -> Self {
         let mut is_used = vec![false; names.len()];
         for row in 0..sheet.len() {
+            if !is_used.contains(&false) {
+                break;
+            }
             is_used
                 .iter_mut()
                 .zip(sheet.cells(row))

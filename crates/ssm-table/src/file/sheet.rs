@@ -144,6 +144,7 @@ impl Sheet {
     }
 
     /// A cell, which is empty past the end of its row.
+    #[inline]
     pub(super) fn get(&self, row: usize, column: usize) -> Cell<'_> {
         if column >= self.width(row) {
             return Cell::default();
