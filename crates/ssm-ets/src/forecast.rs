@@ -15,7 +15,8 @@ use crate::simulated::Simulated;
 
 /// The paths behind a simulated forecast. Half mirror the errors of the others.
 const PATHS: usize = 2000;
-const LONGEST_HORIZON: usize = 100_000;
+/// Each simulated step keeps a law for every path, so this many take about half a gigabyte.
+const LONGEST_HORIZON: usize = 10_000;
 
 /// The predictive distribution at each of the next steps. [`Predictive`] gives its quantiles.
 ///
@@ -65,7 +66,7 @@ impl Filter {
     /// The forecast of the next `horizon` steps. Any simulation in it has a fixed seed.
     ///
     /// # Errors
-    /// Unless the horizon is from 1 to 100,000, or if the forecast overflows.
+    /// Unless the horizon is from 1 to 10,000, or if the forecast overflows.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
         check::count("horizon", horizon, 1, LONGEST_HORIZON)?;
         let (model, mut state) = (&self.model, self.started());

@@ -1,6 +1,7 @@
 //! Maximum likelihood, and the choice of a form.
 
 mod admissible;
+mod data;
 mod fitted;
 mod likelihood;
 mod problem;

@@ -8,7 +8,8 @@ use ssm_core::{
     Candidate, Comparison, Criterion, Error, Estimate, FitStatus, FitSummary, Result, Series,
 };
 
-use super::problem::{self, Data, Problem, STARTS};
+use super::data::Data;
+use super::problem::{self, Problem, STARTS};
 use super::theta;
 use crate::filter::one_column;
 use crate::{Effect, Fit, Form, Model, Selection, Trend};

@@ -3,7 +3,8 @@
 
 use ssm_core::statistics::autocorrelation;
 
-use super::problem::{Data, Problem};
+use super::data::Data;
+use super::problem::Problem;
 use super::start;
 use crate::recursion::State;
 use crate::{Effect, Form, Trend};

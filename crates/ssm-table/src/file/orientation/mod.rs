@@ -1,19 +1,19 @@
 //! Turning a table whose times run across into one with a row for each step.
 
 mod across;
+mod labels;
+mod turn;
 
-use std::collections::HashSet;
-
-use super::body::{Body, Origin};
+use super::body::Body;
 use super::hints::{self, is_any_data, is_text};
 use super::region::across::times;
-use super::sheet::{Cell, Sheet};
 use super::times::{fiscal, parts};
-use super::values::number;
-use crate::message::{counted, listed, quoted, set};
+use crate::message::{counted, quoted, set};
 use crate::source::find_several;
-use crate::{Columns, Habits, Message, Result, limits};
+use crate::{Columns, Habits, Message, Result};
 use across::{Across, holds};
+use labels::{picked_rows, telling_apart};
+use turn::turn;
 
 /// The name of the one column of values that a turned table has, unless it was a row with a label.
 const VALUE: &str = "value";
@@ -128,75 +128,6 @@ fn rows_with_values(
     Ok(rows)
 }
 
-/// The name and the row of each column that was `asked` for by a row's label, or of the only row.
-fn picked_rows(
-    body: &Body,
-    rows: &[usize],
-    labels: &[usize],
-    asked: &Columns,
-) -> Result<Vec<(String, usize)>> {
-    let cells = |row| labels.iter().map(move |&column| body.sheet.cell(row, column));
-    let label = |row: usize| cells(row).find(|cell| is_text(cell)).unwrap_or(VALUE);
-    if let [only] = *rows
-        && asked.values.iter().all(|name| name == VALUE)
-    {
-        return Ok(vec![(asked.values.first().map_or(label(only), String::as_str).into(), only)]);
-    }
-    if asked.values.is_empty() {
-        return Ok(Vec::new());
-    }
-    let covariates = asked
-        .exposure
-        .iter()
-        .chain(&asked.regressors)
-        .filter(|name| body.matching(name).is_empty());
-    let pick = |name: &String| {
-        let has_label =
-            |&&row: &&usize| cells(row).any(|cell| cell.to_lowercase() == name.to_lowercase());
-        match rows.iter().filter(has_label).collect::<Vec<_>>()[..] {
-            [&row] => Ok((name.clone(), row)),
-            [] => bail!(
-                Column,
-                "no row is labelled ",
-                quoted(name),
-                "; there are ",
-                listed(rows.iter().map(|&row| label(row)))
-            ),
-            _ => bail!(
-                Ambiguous,
-                "several rows are labelled ",
-                quoted(name),
-                "; give ",
-                set("by"),
-                " to read each row as a series"
-            ),
-        }
-    };
-    asked.values.iter().chain(covariates).map(pick).collect()
-}
-
-/// The fewest columns of labels that give each row a name of its own. Empty if none do.
-fn telling_apart(body: &Body, rows: &[usize], labels: &[usize]) -> Vec<usize> {
-    let distinct = |keys: &[usize]| {
-        let name =
-            |&row: &usize| keys.iter().map(|&key| body.sheet.cell(row, key)).collect::<Vec<_>>();
-        let names = rows.iter().map(name).filter(|name| name.iter().any(|cell| !cell.is_empty()));
-        names.collect::<HashSet<_>>().len()
-    };
-    let is_label = |&column: &usize| column == 0 || !holds(body, column, number::is_number);
-    let candidates = || labels.iter().copied().filter(is_label);
-    if let Some(key) = candidates().find(|&key| distinct(&[key]) == rows.len()) {
-        return vec![key];
-    }
-    let mut keys = Vec::new();
-    for key in candidates() {
-        let before = distinct(&keys).max(1);
-        keys.push(key);
-        keys.truncate(keys.len() - usize::from(distinct(&keys) <= before));
-    }
-    if distinct(&keys) == rows.len() { keys } else { Vec::new() }
-}
-
 fn describe(body: &Body, across: &Across) -> Message {
     let (first, last) = (across.columns[0], across.columns[across.columns.len() - 1]);
     let others = (first..body.names.len())
@@ -216,77 +147,4 @@ fn describe(body: &Body, across: &Across) -> Message {
         quoted(&body.names[last]),
         others.map_or_else(String::new, |others| format!("; passed over {others}"))
     )
-}
-
-/// A row for each cell of `rows`, after the `kept` labels and its time. With `picks`, each of those rows
-/// is a column instead.
-fn turn(
-    body: Body,
-    across: &Across,
-    (kept, is_numbered): (&[usize], bool),
-    rows: &[usize],
-    picks: &[(String, usize)],
-) -> Result<Body> {
-    let (old, mut sheet) = (&body.sheet, Sheet::new(body.sheet.delimiter));
-    let mut names: Vec<String> = kept.iter().map(|&column| body.names[column].clone()).collect();
-    names.extend(is_numbered.then(|| ROW.into()));
-    let first = names.len();
-    names.extend(across.times.as_ref().map(|times| times.0.into()));
-    names.extend(
-        picks.iter().map(|pick| pick.0.clone()).chain(picks.is_empty().then(|| VALUE.into())),
-    );
-
-    let picked: Vec<usize> = picks.iter().map(|pick| pick.1).collect();
-    let groups: Vec<&[usize]> =
-        if picks.is_empty() { rows.chunks(1).collect() } else { vec![&picked] };
-    // Rows of unequal lengths end in empty cells, which are no part of them.
-    let length = |group: &[usize]| {
-        let width = group.iter().map(|&row| old.filled_width(row)).max().unwrap_or(0);
-        if across.is_cycle {
-            across.columns.len()
-        } else {
-            across.columns.partition_point(|&column| column < width)
-        }
-    };
-    let most = limits::ROWS;
-    ensure!(
-        groups.iter().map(|group| length(group)).sum::<usize>() <= most,
-        Limit,
-        "there are more values than the limit of {most}"
-    );
-    let mut columns = Vec::new();
-    for group in groups {
-        let (row, number) = (group[0], old.number(group[0]).to_string());
-        // Between spaces a short last row is taken to lack its last cells, as an unfinished year does.
-        let is_doubtful = old.is_spaced()
-            && old.width(row) < body.names.len()
-            && (Some(&row) != rows.last()
-                || across.columns.last() != Some(&(body.names.len() - 1)));
-        ensure!(
-            !is_doubtful || across.times.is_none(),
-            Format,
-            "row {number} has fewer cells than there are columns, so it is not clear which is empty; write NA there"
-        );
-        for (step, &column) in across.columns.iter().enumerate().take(length(group)) {
-            let time = across.times.as_ref().map(|(name, times)| (*name, times[step].as_str()));
-            // Not every month has a 31st, though each has a column for one.
-            if time.is_some_and(|(name, _)| name == "day")
-                && step >= 28
-                && number::is_missing(old.cell(row, column))
-            {
-                continue;
-            }
-            let labels = kept.iter().map(|&label| old.get(row, label));
-            let made =
-                is_numbered.then_some(number.as_str()).into_iter().chain(time.map(|time| time.1));
-            let values = group.iter().map(|&row| old.get(row, column));
-            sheet.push(old.number(row), labels.chain(made.map(Cell::from)).chain(values))?;
-            columns.push(column as u32);
-        }
-    }
-    let rows = picked.iter().map(|&row| old.number(row)).collect();
-    sheet.left_out = body.sheet.left_out;
-    let mut turned = Body::new(sheet, names, true);
-    turned.origin = Some(Origin { names: body.names, columns, first, rows });
-    Ok(turned)
 }
