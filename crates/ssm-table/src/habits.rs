@@ -67,6 +67,8 @@ pub(crate) enum Form {
     YearAndWeek,
     YearAndDay,
     FiscalYear,
+    /// Such as "Week 3" or "March", in no year.
+    Numbered,
     DottedMonth,
     /// The same as a number, so that October is 1921.1.
     DecimalMonth,

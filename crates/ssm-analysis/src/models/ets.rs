@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use ssm_core::distribution::{Distribution, Normal};
 use ssm_core::{Criterion, Steps};
 use ssm_ets::{Effect, Filter, Form, Trend};
-use ssm_table::internal::set;
+use ssm_table::internal::{set, set_to};
 use ssm_table::{TimeSeries, message};
 
 use crate::answers::{Band, Curve, InSample, Ranking};
@@ -14,6 +14,8 @@ use crate::family::{Context, Estimated, Family, Live, State, Stored};
 use crate::output::rounded;
 use crate::{Options, Result, limits};
 
+/// A season of more steps than this may be real, and yet lose on AICc by its number of parameters.
+const LONG_SEASON: usize = 24;
 const THETA: &str = "theta";
 /// The numbers that the search keeps for each step: four for each of two forms at a time, and a copy.
 const KEPT_FOR_EACH_STEP: usize = 10;
@@ -101,6 +103,23 @@ impl Family for Ets {
         };
         let (mut summary, filter) = (fit.summary().clone(), fit.into_filter());
         summary.warnings.extend(unsteady_slope(&filter));
+        if let Some(season) =
+            self.season.filter(|&season| season > LONG_SEASON && form.season.is_none())
+        {
+            let waves = message!(
+                set_to("model", "structural"),
+                " ",
+                set_to("season", season),
+                " ",
+                set("harmonics")
+            );
+            let warning = message!(
+                "the season is left out, as {season} separate effects are too many for these data; ",
+                waves,
+                " makes it a few waves"
+            );
+            summary.warnings.push(warning.worded(options.wording));
+        }
         let is_smoothed = |name: &&str| summary.estimate(name).is_some_and(|it| it.value > 0.0);
         let correlation_terms =
             ["alpha", "beta", "gamma", "phi"].into_iter().filter(is_smoothed).count();

@@ -279,6 +279,11 @@ fn exponential_smoothing_is_fitted_saved_and_updated() {
         folder.json("ets first.csv --season 12 --model theta")["model"],
         "Theta, as ETS(A,A,M)"
     );
+    assert!(
+        folder.json("ets @nile.csv --season 30")["warnings"]
+            .to_string()
+            .contains("ssm structural --season 30 --harmonics")
+    );
     folder.assert_refuses(
         "ets first.csv --model MAM",
         2,

@@ -53,12 +53,15 @@ impl FileSource {
         let (mut roles, ignored) =
             Roles::of_file(&body, &asked, (reading, &habits), count.is_some(), notes)?;
         check_calculated(&body, &roles)?;
-        if matches!(habits.aggregate, Some(Aggregate::Sum | Aggregate::Count))
-            && body.origin.is_none()
-        {
+        if habits.aggregate == Some(Aggregate::Sum) && body.origin.is_none() {
             let labels: Vec<usize> =
                 (0..body.names.len()).filter(|&k| roles.taken().all(|taken| taken != k)).collect();
-            region::margins::leave_out_totals(&mut body.sheet, &labels, notes);
+            region::margins::leave_out_totals(
+                &mut body.sheet,
+                &labels,
+                (&roles.time, roles.values[0]),
+                notes,
+            );
         }
 
         let ignored = (!ignored.is_empty()).then(|| {

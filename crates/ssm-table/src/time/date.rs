@@ -101,15 +101,22 @@ pub(crate) fn is_date(cell: &str) -> bool {
 /// A range is read as its start, and a footnote's mark is passed over.
 pub(crate) fn read(cell: &str, convention: Convention) -> Option<Moment> {
     read_iso(cell).or_else(|| read_plain(cell, convention)).or_else(|| {
-        let bare = without_note(cell);
-        let halves =
-            [" - ", " – ", " to ", "/"].into_iter().filter_map(|joiner| bare.split_once(joiner));
-        let mut ranges = halves
-            .filter(|(_, end)| read_plain(end, convention).is_some() || read_time(end).is_some());
-        match ranges.next() {
-            Some((start, _)) => read_plain(without_note(start), convention),
-            None => (bare.len() < cell.len()).then(|| read_plain(bare, convention))?,
-        }
+        let opening = |words: &str| {
+            cell.get(..words.len())?.eq_ignore_ascii_case(words).then(|| &cell[words.len()..])
+        };
+        let bare = without_note(
+            ["w/c ", "w/e ", "week of ", "week ending "]
+                .into_iter()
+                .find_map(opening)
+                .unwrap_or(cell),
+        );
+        let range = |joiner| {
+            let (start, end) = bare.split_once(joiner)?;
+            (read_plain(end, convention).is_some() || read_time(end).is_some())
+                .then(|| read_plain(without_note(start), convention))?
+        };
+        let whole = (bare.len() < cell.len()).then(|| read_plain(bare, convention)).flatten();
+        whole.or_else(|| [" - ", " – ", " to ", "/"].into_iter().find_map(range))
     })
 }
 
@@ -207,6 +214,12 @@ fn read_date(tokens: &[Token], text: &str, convention: Convention) -> Option<Mom
     let order = convention.order;
     let moment = |seconds, style| Moment { seconds, offset: 0.0, style, short_year: None };
     let ((year, digits), month, day, style) = match *tokens {
+        // Such as 1/10,6760, which is two cells.
+        [Number(..), Number(..), Number(..)]
+            if text.contains(',') && text.contains(['/', '-', '.']) =>
+        {
+            return None;
+        }
         [Number(y, 4), Number(m, ..=2) | Month(m), Number(d, ..=2)] => ((y, 4), m, d, Style::Day),
         [Number(packed, 8)] => ((packed / 10_000, 4), packed / 100 % 100, packed % 100, Style::Day),
         [Number(y, 2), Number(m, ..=2) | Month(m), Number(d, ..=2)] if order == Ymd => {

@@ -39,6 +39,8 @@ impl<'a> Entries<'a> {
                 {
                     empty.push(row)
                 }
+                // A value with no time may be a subtotal, and so no step at all.
+                Err(error) if source.time_text(row as usize).is_empty() => return Err(error),
                 Err(error) => return Err(advised(error, source, rows)),
             }
         }

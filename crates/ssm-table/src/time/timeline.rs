@@ -145,8 +145,9 @@ impl Timeline {
         let gathered = every.map(|period| Gathered::new(&mut entries, period)).transpose()?;
         if gathered.is_none() {
             let (dropped, repeated) = (entries.drop_empty_repeats(), entries.check_repeats()?);
-            // Times that only go back with the clocks were never out of order.
-            let sorted = sorted.filter(|_| !entries.list.is_sorted_by_key(|entry| entry.1));
+            // Times that only go back with the clocks, or that fill a grid, were never out of order.
+            let sorted = sorted
+                .filter(|_| !source.is_padded() && !entries.list.is_sorted_by_key(|entry| entry.1));
             warnings.extend([sorted, dropped, repeated].into_iter().flatten());
             if entries.style > Style::Day && gaps != Some(Gaps::Ignore) {
                 warnings.extend(steady(&mut entries, placement.after));

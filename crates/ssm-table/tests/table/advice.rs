@@ -58,6 +58,7 @@ fn a_number_is_never_offered_as_a_mark_of_missing_values() {
 fn file_order_is_offered_only_where_the_times_agree_with_it() {
     assert_refuses("day,v\n2024-02-27,1\n2024-02-28,5\n2024-02-30,2\n", "", "--time none");
     for text in [
+        "day,v\n2024-02-26,1\n2024-02-27,2\n,3\n2024-02-28,5\n",
         "day,v\n2024-02-30,1\n2024-02-28,5\n2024-02-27,2\n",
         "day,v\n2024-02-27,1\n2024-02-28,5\n2024-02-28,2\n",
     ] {

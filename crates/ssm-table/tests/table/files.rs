@@ -165,6 +165,17 @@ fn doubt_gets_the_row_the_column_and_the_option() {
         (dated("2024-01-30|2024-01-31|2024-02-30"), "row 4, column \"when\"", "--time none"),
         (dated("2024-01-01|2024-01-08|2024-01-19"), "row 4, column \"when\"", "--gaps ignore"),
         (dated("2024-01|2024-02|2042-03"), "row 4, column \"when\"", "--gaps missing"),
+        (dated("01-Jan|02-Jan|03-Jan"), "row 3, column \"when\"", "a day or a year"),
+        (
+            "date,v\n30.01,5\n31.01,3\n01.02,8\n02.02,4\n".into(),
+            "row 4, column \"date\"",
+            "--time none",
+        ),
+        (
+            "date,v\n1/10,8008\n1/11,6019\n1/12,7038\n".into(),
+            "row 2, column \"date\"",
+            "--time none",
+        ),
         (dated("Mar 01|Mar 02|Mar 03"), "row 3, column \"when\"", "a day or a year"),
         (
             dated("2024-01-01|2024-01-08|2024-01-15|2024-01-22|2024-01-25"),

@@ -84,6 +84,18 @@ fn each_row_is_counted_once_and_in_its_own_day() {
         read(totals, "--every day --column v --by region").unwrap().table.series_names().len(),
         3
     );
+    assert_values(
+        &totals.replace("Total,31", "Total,5").replace("Total,4", "Total,9"),
+        "--every day --column v",
+        "36 13",
+    );
+    let ledger = "day,item,v\n2024-01-01,tea,3\n,cake,4\n2024-01-02,tea,3\n,pie,5\n,January Total,15\n2024-01-03,tea,1\n";
+    assert_values(ledger, "--every day --column v", "7 8 1");
+    assert_refuses(
+        "day,v\n2024-01-01,9.50 CR\n2024-01-01,4.00 DR\n2024-01-02,1.00 DR\n",
+        "--every day --column v",
+        "row 2",
+    );
     let hours: String =
         (0..48).map(|k| format!("2024-01-0{},{},1\n", 1 + k / 24, 1 + k % 24)).collect();
     assert_values(&format!("date,hour,v\n{hours}"), "--every day --column v", "24 24");

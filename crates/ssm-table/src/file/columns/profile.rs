@@ -64,8 +64,9 @@ impl Profile {
         });
         let is_stamp = STAMP_WORDS.iter().any(|word| name.contains(word))
             || ["t", "ts", "dt"].contains(&name.as_str());
-        let is_respelled =
-            form.is_some_and(|form| form != Form::Unix || is_stamp) && durations.is_empty();
+        let is_respelled = form
+            .is_some_and(|form| form != Form::Numbered && (form != Form::Unix || is_stamp))
+            && durations.is_empty();
         let has_dates = numbers.is_empty()
             && part != Some(Part::Clock)
             && (is_respelled || most(date::is_date));

@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 
 use super::profile::{Claim, Profile};
-use crate::Result;
 use crate::file::body::Body;
+use crate::file::times::column::TimeColumn;
 use crate::file::times::parts;
 use crate::habits::Part;
 use crate::message::set;
 use crate::source::Roles;
-use crate::time::{date, is_calendar_name};
+use crate::time::calendar::Calendar;
+use crate::time::date::Style;
+use crate::time::is_calendar_name;
+use crate::{Habits, Result};
 
 /// The rows of one series that show whether a time repeats.
 const SAMPLE_ROWS: usize = 1000;
@@ -47,15 +50,29 @@ pub(super) fn guess(
     let Some(best) = profiles.iter().filter_map(claim).max() else { return Ok(Vec::new()) };
     let columns: Vec<usize> =
         profiles.iter().filter(|p| claim(p) == Some(best)).map(|p| p.column).collect();
-    let dates = |column| {
-        body.sample(column)
-            .into_iter()
-            .map(|cell| Some(date::read_somehow(cell)?.seconds))
-            .collect::<Option<Vec<_>>>()
+    // A start and an end, or one time written twice, give the same steps.
+    let shape = |&column: &usize| {
+        let times = || {
+            let time =
+                TimeColumn::new(body, &[column], None, &mut Habits::default(), &mut Vec::new())
+                    .ok()?;
+            body.present(column)
+                .take(SAMPLE_ROWS)
+                .map(|(row, _)| time.get(body, row))
+                .collect::<Option<Vec<_>>>()
+        };
+        let (mut times, styles): (Vec<f64>, Vec<Style>) =
+            times().unwrap_or_default().into_iter().unzip();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        let calendar =
+            Calendar::of(&times, styles.into_iter().fold(Style::Number, Style::or_finer));
+        calendar.absent(&times).filter(|_| times.len() > 2).map(|absent| (times.len(), absent))
     };
     let agree = || {
-        dates(columns[0]).is_some()
-            && columns.iter().all(|&column| dates(column) == dates(columns[0]))
+        best == Claim::Dates
+            && shape(&columns[0]).is_some()
+            && columns.iter().all(|column| shape(column) == shape(&columns[0]))
     };
     ensure!(
         columns.len() == 1 || best < Claim::Likely || agree(),

@@ -74,8 +74,9 @@ pub(super) fn find(sheet: &Sheet, kinds: &Kinds) -> Heading {
     };
     let start = past_metadata(sheet, kinds, last + 1 + usize::from(is_units(last + 1)));
     let top = (0..last).rev().take(DEEPEST).take_while(is_heading).last().unwrap_or(last);
-    let in_block = best(sheet, top..=last).unwrap_or(last);
-    let named = over_metadata(sheet, kinds, top, in_block).unwrap_or(in_block);
+    let width = sheet.width(first_data).max(2);
+    let in_block = best(sheet, top..=last, width).unwrap_or(last);
+    let named = over_metadata(sheet, kinds, (top, in_block), width).unwrap_or(in_block);
 
     let rows = (named.min(top)..last).filter(is_heading).chain([last]).collect();
     let mut heading = Heading { rows, start, ..Heading::in_row(sheet, named) };
@@ -101,15 +102,24 @@ fn is_heading(sheet: &Sheet, kinds: &Kinds, row: usize) -> bool {
 }
 
 /// The first of some `rows` that looks most like the names.
-fn best(sheet: &Sheet, rows: impl DoubleEndedIterator<Item = usize>) -> Option<usize> {
-    rows.rev().max_by_key(|&row| name_score(sheet, row))
+fn best(
+    sheet: &Sheet,
+    rows: impl DoubleEndedIterator<Item = usize>,
+    width: usize,
+) -> Option<usize> {
+    rows.rev().max_by_key(|&row| name_score(sheet, row, width))
 }
 
 /// Better names than those in row `named`, if it and the block from `top` are only metadata under them.
-fn over_metadata(sheet: &Sheet, kinds: &Kinds, top: usize, named: usize) -> Option<usize> {
+fn over_metadata(
+    sheet: &Sheet,
+    kinds: &Kinds,
+    (top, named): (usize, usize),
+    width: usize,
+) -> Option<usize> {
     let time = kinds.time.filter(|&time| !is_time_name(sheet.cell(named, time)))?;
     let first = (0..top).rev().take(DEEPEST).take_while(|&row| !sheet.is_blank(row)).last()?;
-    let row = best(sheet, (first..top).filter(|&row| is_heading(sheet, kinds, row)))?;
+    let row = best(sheet, (first..top).filter(|&row| is_heading(sheet, kinds, row)), width)?;
     let is_bare_key = sheet.filled(named) == 1 && !sheet.cell(named, time).is_empty();
     let corner = sheet.cell(row, time);
     (corner.is_empty() || is_time_name(corner) || is_bare_key && sheet.filled(row) > 1)
@@ -137,13 +147,14 @@ fn is_numbered_header(sheet: &Sheet, kinds: &Kinds) -> bool {
             .is_some_and(|numbers| counts(&numbers) || kinds.time == Some(0) && is_steady(&numbers))
 }
 
-/// How much a row looks like the names, and not like a title, groups or units.
-fn name_score(sheet: &Sheet, row: usize) -> (bool, usize, isize) {
+/// How much a row looks like the names of `width` columns, and not like a title, groups or units.
+fn name_score(sheet: &Sheet, row: usize, width: usize) -> (bool, usize, isize) {
     let is_name = |cell: &&str| !number::is_missing(cell) && !cell.starts_with(['(', '[']);
-    let mut names: Vec<&str> = sheet.cells(row).filter(is_name).collect();
+    let mut names: Vec<&str> = sheet.cells(row).take(width).filter(is_name).collect();
     let names_time = names.iter().any(|name| is_time_name(name));
     // Spaces split a sentence into as many cells as names would have.
-    let is_prose = sheet.is_spaced() && !names_time && is_sentence(&names);
+    let is_prose =
+        sheet.is_spaced() && !names_time && is_sentence(&Vec::from_iter(sheet.cells(row)));
     names.sort_unstable();
     names.dedup();
     // In a single column a title comes before the name, and in any other the unit comes after it.

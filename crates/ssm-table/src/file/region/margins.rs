@@ -1,11 +1,19 @@
 //! The rows that follow the data, or sum it up.
 
+use std::collections::HashMap;
+
 use super::heading::Heading;
 use super::kinds::{Kind, Kinds, SAMPLE_ROWS};
-use crate::Message;
 use crate::file::hints::{is_any_data, is_summary, is_text, is_time};
 use crate::file::sheet::Sheet;
 use crate::file::times::parts;
+use crate::file::values::marked;
+use crate::{Mark, Message};
+
+const TOTALS: [&str; 7] =
+    ["total", "totals", "grand total", "gesamt", "insgesamt", "totaal", "totale"];
+/// A published total may differ from the sum of its rounded parts by this share.
+const ROUNDING: f64 = 0.02;
 
 /// The end of the body, before any blank rows, totals and footnotes.
 pub(super) fn end(sheet: &Sheet, heading: &Heading, kinds: &Kinds) -> usize {
@@ -72,29 +80,50 @@ pub(super) fn leave_out_subtotals(
     let has_periods = 2 * periods.count() > rows().len();
     let is_subtotal = |&row: &usize| {
         let beside = sheet.cell(row, time + 1);
+        let says_total = |cell: &str| {
+            cell.split(' ').any(|word| TOTALS.iter().any(|total| word.eq_ignore_ascii_case(total)))
+        };
         is_summary(sheet.cell(row, time))
+            || sheet.cell(row, time).is_empty() && sheet.cells(row).any(says_total)
             || has_periods && (is_summary(beside) || matches!(beside, "M13" | "Q05"))
     };
     let subtotals: Vec<usize> = (0..sheet.len()).filter(is_subtotal).collect();
     sheet.leave_out(subtotals, message!("as summing up other rows"), notes);
 }
 
-/// Leaves out the rows that one of some `columns` labels as the total of others, before all are added up.
+/// Leaves out the rows that one of the `labels` calls a total, if their `value` is mostly the sum of the
+/// others at their `time`. A shop may be called Total too.
 pub(in crate::file) fn leave_out_totals(
     sheet: &mut Sheet,
-    columns: &[usize],
+    labels: &[usize],
+    (time, value): (&[usize], usize),
     notes: &mut Vec<Message>,
 ) {
-    const WORDS: [&str; 7] =
-        ["total", "totals", "grand total", "gesamt", "insgesamt", "totaal", "totale"];
-
-    for &column in columns {
-        let is_total = |&row: &usize| {
-            WORDS.iter().any(|word| sheet.cell(row, column).eq_ignore_ascii_case(word))
+    for &column in labels {
+        let is_total = |row: usize| {
+            TOTALS.iter().any(|word| sheet.cell(row, column).eq_ignore_ascii_case(word))
         };
-        let totals: Vec<usize> = (0..sheet.len()).filter(is_total).collect();
-        if totals.len() < (0..sheet.len()).filter(|&row| !sheet.is_blank(row)).count() {
-            sheet.leave_out(totals, message!("whose label is that of a total"), notes);
+        let totals: Vec<usize> = (0..sheet.len()).filter(|&row| is_total(row)).collect();
+        let when = |row: usize| Vec::from_iter(time.iter().map(|&part| sheet.cell(row, part)));
+        let amount = |row| {
+            [Mark::Point, Mark::Comma]
+                .into_iter()
+                .find_map(|mark| marked::read(sheet.cell(row, value), mark))
+                .map_or(0.0, |read| read.value)
+        };
+        // At each time, the totals and the other rows.
+        let mut sums: HashMap<_, [f64; 2]> =
+            totals.iter().map(|&row| (when(row), [0.0; 2])).collect();
+        for row in (0..sheet.len()).take_while(|_| !totals.is_empty()) {
+            sums.entry(when(row))
+                .and_modify(|sums| sums[usize::from(is_total(row))] += amount(row));
+        }
+        let agreeing = sums
+            .values()
+            .filter(|[parts, total]| (parts - total).abs() <= ROUNDING * total.abs())
+            .count();
+        if 2 * agreeing > sums.len() {
+            sheet.leave_out(totals, message!("as summing up other rows"), notes);
         }
     }
 }

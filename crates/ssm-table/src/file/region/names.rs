@@ -77,8 +77,9 @@ fn check_remarks(
 ) -> Result<()> {
     let mut longer = (0..sheet.len()).filter(|&row| sheet.filled_width(row) > names);
     let is_remark = |&row: &usize| {
-        kinds.columns.contains(&(names - 1))
-            && !is_text(sheet.cell(row, names - 1))
+        let last = sheet.cell(row, names - 1);
+        (kinds.columns.contains(&(names - 1)) || !last.is_empty() && number::is_missing(last))
+            && !is_text(last)
             && !sheet.cells(row).skip(names).any(is_any_data)
     };
     if let Some(row) = longer.clone().find(|row| !is_remark(row)) {

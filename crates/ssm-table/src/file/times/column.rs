@@ -55,6 +55,17 @@ impl TimeColumn {
             has_short_years: false,
             may_wrap: false,
         };
+        // A ledger gives the date once, over the entries of that day.
+        let is_entry =
+            |&row: &usize| body.sheet.cell(row, 0).is_empty() && body.sheet.filled(row) > 1;
+        let entries = (0..body.sheet.len().min(SAMPLE_ROWS)).filter(is_entry).count();
+        if columns == [0]
+            && habits.every.is_some()
+            && 5 * entries > body.sheet.len().min(SAMPLE_ROWS)
+        {
+            this.pieces[0].fill_down(body);
+            notes.push(message!("a row with no time is taken to have that of the row above"));
+        }
         let (first, last) = (this.pieces[0].column, this.pieces[columns.len() - 1].column);
         let rows = || body.present(last).take(SAMPLE_ROWS);
         if let [column] = *columns {
@@ -125,8 +136,8 @@ impl TimeColumn {
     }
 
     pub(in crate::file) fn text<'a>(&self, body: &'a Body, row: usize) -> Cow<'a, str> {
-        if let [Piece { column, .. }] = self.pieces[..] {
-            let cell = body.sheet.cell(row, column);
+        if let [piece] = &self.pieces[..] {
+            let cell = piece.cell(body, row);
             return self.form.and_then(|form| form.respell(cell)).map_or(cell.into(), Cow::Owned);
         }
         let (first, second) = (&self.pieces[0], &self.pieces[1]);
@@ -197,17 +208,18 @@ fn pieces(body: &Body, columns: &[usize], known: &mut Vec<Part>) -> Vec<Piece> {
     if !known.contains(&Part::Unknown) {
         pieces.sort_by_key(|piece| piece.part);
     }
-    for piece in pieces.iter_mut().rev().skip(1) {
-        let is_written = |&row: &usize| !body.sheet.cell(row, piece.column).is_empty();
-        if !(0..body.sheet.len()).all(|row| is_written(&row)) {
-            piece.written =
-                (0..body.sheet.len()).filter(is_written).map(|row| row as u32).collect();
-        }
-    }
+    pieces.iter_mut().rev().skip(1).for_each(|piece| piece.fill_down(body));
     pieces
 }
 
 impl Piece {
+    fn fill_down(&mut self, body: &Body) {
+        let is_written = |&row: &usize| !body.sheet.cell(row, self.column).is_empty();
+        if !(0..body.sheet.len()).all(|row| is_written(&row)) {
+            self.written = (0..body.sheet.len()).filter(is_written).map(|row| row as u32).collect();
+        }
+    }
+
     fn cell<'a>(&self, body: &'a Body, row: usize) -> &'a str {
         let above =
             &self.written[..self.written.partition_point(|&written| written as usize <= row)];

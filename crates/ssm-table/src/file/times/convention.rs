@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use crate::file::body::Body;
 use crate::message::{quoted, set_to};
 use crate::time::calendar::Calendar;
-use crate::time::date::{self, Convention, DAY, Moment, ORDERS, PIVOT, Style};
+use crate::time::date::{self, Convention, DAY, Moment, ORDERS, PIVOT, Style, Token};
 use crate::time::weeks::Weeks;
 use crate::{DateOrder, Habits, Message, Period, Result};
 
@@ -35,20 +35,7 @@ pub(super) fn settle(
     };
     let short_years =
         readings(cells, order.into()).filter_map(|moment| moment.short_year).collect();
-    // A spreadsheet writes a month and a year as Mar-01, and a chart writes a day as Mar 01.
-    let is_day = |(_, cell): &(usize, Cow<str>)| {
-        cell.split_once(' ').zip(cells[0].1.split_once(' ')).is_some_and(
-            |((month, day), (first, _))| {
-                month == first
-                    && month.starts_with(char::is_alphabetic)
-                    && day.len() == 2
-                    && day.parse().is_ok_and(|day: u8| (1..=31).contains(&day))
-            },
-        )
-    };
-    if let Some((row, cell)) =
-        cells.get(1).filter(|cell| !continues && date::is_date(&cell.1) && cells.iter().all(is_day))
-    {
+    if let Some((row, cell)) = cells.get(1).filter(|_| !continues && could_be_days(cells)) {
         let none = set_to("time", "none");
         bail!(
             Ambiguous,
@@ -80,6 +67,23 @@ pub(super) fn settle(
         );
     }
     Ok(convention)
+}
+
+/// Whether dates of a month and a small number count up within the month, as days with no year do.
+fn could_be_days(cells: &Sample) -> bool {
+    let read = |(_, cell): &(usize, Cow<str>)| {
+        date::with_tokens(cell, |tokens| match *tokens {
+            // A spreadsheet writes a month and a year as Mar-01, and a day as 1-Mar.
+            [Token::Month(_), _] if cell.contains('-') => None,
+            [Token::Month(month), Token::Number(day @ 1..=31, ..=2)]
+            | [Token::Number(day @ 1..=31, ..=2), Token::Month(month)] => Some((month, day)),
+            _ => None,
+        })
+    };
+    cells.iter().map(read).collect::<Option<Vec<_>>>().is_some_and(|days| {
+        2 * days.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1).count()
+            >= days.len()
+    })
 }
 
 /// The periods that some times leave out, or `usize::MAX` if they keep to no calendar, and how many
@@ -120,11 +124,13 @@ fn keeps_local_time(cells: &Sample, convention: Convention, every: Option<Period
             self::absent(moments.iter().map(|at| time(at).rem_euclid(DAY)), Style::Number).1;
         (moments.len() - distinct, absent, times_of_day)
     };
+    let are_midnights = moments.iter().all(|at| (at.seconds + at.offset) % DAY == 0.0);
     moments.iter().any(|at| at.offset != 0.0)
-        && every.map_or_else(
-            || faults(|at| at.seconds + at.offset) < faults(|at| at.seconds),
-            |every| every != Period::Hour,
-        )
+        && (are_midnights
+            || every.map_or_else(
+                || faults(|at| at.seconds + at.offset) < faults(|at| at.seconds),
+                |every| every != Period::Hour,
+            ))
 }
 
 fn readings(cells: &Sample, convention: Convention) -> impl Iterator<Item = Moment> {

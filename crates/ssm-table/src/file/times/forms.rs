@@ -5,6 +5,7 @@ use crate::file::hints::is_packed;
 use crate::file::values::duration;
 use crate::habits::Form;
 use crate::time::date::{self, Style};
+use crate::time::is_calendar_name;
 
 impl Form {
     /// The form that all of `cells` are in, if any. `name` is the column's, in lower case.
@@ -18,6 +19,7 @@ impl Form {
         let suits = |form: &Self| match form {
             Self::YearAndQuarter => name == "quarter" || wraps_at_four,
             Self::YearAndWeek => name == "week",
+            Self::Numbered => is_calendar_name(name),
             Self::YearAndDay => is_dated || name == "day",
             Self::DecimalMonth => has(".09") || has(".11"),
             Self::UnixDay => cells.iter().any(|cell| cell.len() > 8),
@@ -28,6 +30,7 @@ impl Form {
             Self::YearAndQuarter,
             Self::YearAndWeek,
             Self::FiscalYear,
+            Self::Numbered,
             Self::DottedMonth,
             Self::DecimalMonth,
             Self::YearAndDay,
@@ -61,6 +64,15 @@ impl Form {
                     && digits(cell.get(cell.len() - 3..).unwrap_or_default(), 3).is_some()
             }),
             Self::FiscalYear => fiscal_year(cell),
+            Self::Numbered => {
+                let counted = || {
+                    cell.split_once(' ').filter(|(word, _)| is_calendar_name(word))?.1.parse().ok()
+                };
+                parts::named_period(cell)
+                    .map(|period| period.1)
+                    .or_else(counted)
+                    .map(|number| number.to_string())
+            }
             Self::DottedMonth => dotted_month(cell),
             Self::DecimalMonth => dotted_month(cell)
                 .or_else(|| dotted_month(&format!("{}.10", cell.strip_suffix(".1")?))),
@@ -87,7 +99,10 @@ impl Form {
 /// Whether the times of a column so named, or so written, may start again from their least.
 pub(super) fn may_wrap(name: &str, first: &str) -> bool {
     let is_cycle = ["quarter", "month", "week", "day", "hour"].contains(&name) && first.len() <= 2;
-    is_cycle || parts::is_clock(first)
+    // A day and a month, as in 31.01, pass for a decimal.
+    let is_day = is_calendar_name(name)
+        && first.split_once('.').is_some_and(|(day, month)| day.len() <= 2 && month.len() == 2);
+    is_cycle || is_day || parts::is_clock(first) || parts::named_period(first).is_some()
 }
 
 fn digits(text: &str, count: usize) -> Option<u32> {

@@ -102,8 +102,13 @@ pub(in crate::file) fn zero(cell: &str) -> Option<Value> {
 /// Without the mark of a footnote, such as `*`, ` p`, `(r)` or `[1]`.
 fn without_flag(cell: &str) -> &str {
     let cell = cell.trim_end_matches(NOTE_MARKS);
-    let is_letters =
-        |flag: &str| (1..=3).contains(&flag.len()) && flag.chars().all(|c| FLAGS.contains(c));
+    let is_letters = |flag: &str| {
+        // CR and Dr are signs, whose meaning depends on who keeps the books.
+        let most = if flag.contains(char::is_uppercase) { 1 } else { 3 };
+        (1..=most).contains(&flag.len())
+            && flag.chars().all(|c| FLAGS.contains(c))
+            && !["cr", "dr"].contains(&flag)
+    };
     let bracketed = cell.strip_suffix([')', ']']).and_then(|start| start.rsplit_once(['(', '[']));
     let split = bracketed
         .filter(|(_, flag)| flag.len() <= 2 && flag.chars().all(char::is_alphanumeric))
