@@ -68,7 +68,7 @@ impl Body {
             &|column| {
                 self.heading.iter().any(|row| row.get(column).is_some_and(|cell| is_like(cell)))
             },
-            &|column| name.parse() == Ok(column + 1),
+            &|column| name.trim_start_matches("column ").parse() == Ok(column + 1),
         ];
         let passing =
             |test: &dyn Fn(usize) -> bool| (0..self.names.len()).filter(|&k| test(k)).collect();

@@ -77,6 +77,9 @@ fn names_come_from_the_header_alone() {
         ("stacked_periods.csv", "", "Vacancy rate, invented region"),
         ("station_marks.txt", "--column 3", "tmax"),
         ("year_once.csv", "", "Orders"),
+        // As release 1.0 called them.
+        ("stacked_periods.csv", "--column column 2", "Vacancy rate, invented region"),
+        ("metadata_under_header.csv", "--column Eins --time Faktor", "XX.D.ABC.000"),
         ("comment_names_shifted.txt", "--column 4", "column 4"),
         ("sep_bare.csv", "", "column 1"),
         ("sep_nohdr.csv", "", "column 2"),
