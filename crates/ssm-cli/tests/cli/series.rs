@@ -297,3 +297,11 @@ fn a_trend_over_a_long_gap_is_refused_at_once() {
     );
     assert_eq!(folder.json("structural in.csv --gaps missing")["forecast"][0]["time"], "10001");
 }
+
+#[test]
+fn four_years_of_days_get_their_yearly_wave() {
+    let json = fit("structural daily4y --season 365 --horizon 100");
+    assert_eq!(json["model"], "local level + trigonometric(365, 1)");
+    // Least squares on one wave gives 39.74, with a standard error of 0.25.
+    assert_abs_diff_eq!(at(&json, 100, "mean"), 39.74, epsilon = 0.5);
+}
